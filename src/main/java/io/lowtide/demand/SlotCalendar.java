@@ -12,6 +12,7 @@ import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
+import java.time.temporal.ChronoUnit;
 import java.time.temporal.TemporalAccessor;
 import java.util.Locale;
 
@@ -45,7 +46,7 @@ public record SlotCalendar(int months, long seconds, ZoneId zone) {
         try {
             boolean timed = slotLength.toUpperCase(Locale.ROOT).contains("T");
             Period period = timed ? Period.ZERO : Period.parse(slotLength);
-            Duration duration = timed ? Duration.parse(slotLength) : Duration.ofDays(period.getDays());
+            Duration duration = timed ? Duration.parse(slotLength) : Duration.ofDays(period.get(ChronoUnit.DAYS));
             long months = period.toTotalMonths();
             long seconds = duration.toSeconds();
             boolean inMonths = months > 0 && months <= 12 * MAX_YEARS && duration.isZero();
@@ -76,7 +77,7 @@ public record SlotCalendar(int months, long seconds, ZoneId zone) {
 
     /** The slot length, taking a month as 30 days. */
     public Duration nominalLength() {
-        return Duration.ofSeconds(seconds + months * 30 * DAY);
+        return Duration.ofSeconds(seconds + 30 * DAY * months);
     }
 
     public long slotAt(Instant instant) {
