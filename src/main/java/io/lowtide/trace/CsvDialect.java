@@ -1,0 +1,102 @@
+package io.lowtide.trace;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a CSV file of demand is laid out, found from its first lines.
+ *
+ * @param start the characters before the first row: any title, and the header
+ * @param linesAbove the lines among those
+ * @param padded whether spaces may stand outside quotes
+ */
+record CsvDialect(char separator, int start, int linesAbove, boolean padded, List<String> header) {
+    /** How much of a file may come before the end of its header. */
+    static final int HEAD_CHARS = 1 << 14;
+
+    static final List<String> SLOT = List.of("slot", "date", "day", "timestamp", "datetime", "time");
+    static final List<String> NODE = List.of("node", "nodeid", "location", "edge");
+    static final List<String> CONTENT = List.of("content", "contentid", "url", "uri", "path", "object");
+    static final List<String> DEMAND = List.of("demand", "requests", "count", "hits", "views", "downloads");
+    static final List<String> SIZE = List.of("size", "sizebytes");
+
+    private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
+
+    /** Finds the first line that names a content and a demand column. */
+    static @Nullable CsvDialect find(String head) {
+        int lines = 0;
+        for (int start = 0; start < head.length(); ) {
+            int end = endOfLine(head, start);
+            String line = head.substring(start, end);
+            start = Math.min(head.length(), end + (head.startsWith("\r\n", end) ? 2 : 1));
+            lines++;
+            for (char separator : SEPARATORS) {
+                CsvDialect dialect = new CsvDialect(
+                        separator, start, lines, head.contains(separator + " \""), names(line, separator));
+                if (dialect.column(CONTENT) >= 0 && dialect.column(DEMAND) >= 0) {
+                    return dialect;
+                }
+            }
+        }
+        return null;
+    }
+
+    /** For rows of {@code content,demand[,size]} with no header: the separator is the first that a number follows. */
+    static @Nullable CsvDialect headless(String head) {
+        String rows = head.stripLeading();
+        String first = rows.substring(0, endOfLine(rows, 0)).replaceFirst("^\"[^\"]*+(?:\"\"[^\"]*+){0,99}\"", "");
+        for (char separator : List.of('\t', ';', ',')) {
+            int at = first.indexOf(separator);
+            if (at >= 0 && first.substring(at + 1).matches("[ \"]*[-+.]?[0-9][-+0-9eE.,;\t \"]*")) {
+                return new CsvDialect(
+                        separator, 0, 0, head.contains(separator + " \""), List.of("content", "demand", "size"));
+            }
+        }
+        return null;
+    }
+
+    /** The column with the first of these names that the header has, or -1. */
+    int column(List<String> spellings) {
+        for (String spelling : spellings) {
+            if (header.contains(spelling)) {
+                return header.indexOf(spelling);
+            }
+        }
+        return -1;
+    }
+
+    /** A column's name without case, quotes, spaces or punctuation. */
+    static String name(String cell) {
+        StringBuilder name = new StringBuilder();
+        for (int i = 0; i < cell.length(); i++) {
+            if (Character.isLetterOrDigit(cell.charAt(i))) {
+                name.append(Character.toLowerCase(cell.charAt(i)));
+            }
+        }
+        return name.toString();
+    }
+
+    private static List<String> names(String line, char separator) {
+        List<String> names = new ArrayList<>();
+        boolean quoted = false;
+        int start = 0;
+        for (int i = 0; i <= line.length(); i++) {
+            if (i == line.length() || (line.charAt(i) == separator && !quoted)) {
+                names.add(name(line.substring(start, i)));
+                start = i + 1;
+            } else if (line.charAt(i) == '"') {
+                quoted = !quoted;
+            }
+        }
+        return names;
+    }
+
+    private static int endOfLine(String text, int start) {
+        int end = start;
+        while (end < text.length() && text.charAt(end) != '\n' && text.charAt(end) != '\r') {
+            end++;
+        }
+        return end;
+    }
+}

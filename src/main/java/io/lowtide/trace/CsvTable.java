@@ -1,0 +1,181 @@
+package io.lowtide.trace;
+
+import static io.lowtide.demand.InvalidInputException.quote;
+
+import de.siegmar.fastcsv.reader.CsvParseException;
+import de.siegmar.fastcsv.reader.CsvReader;
+import io.lowtide.demand.InvalidInputException;
+import io.lowtide.demand.Values;
+import java.io.IOException;
+import java.io.PushbackReader;
+import java.io.Reader;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Reads the rows of a CSV trace or report. An error names its row, counted as a spreadsheet would. */
+final class CsvTable {
+    static final int MAX_CELL_CHARS = 64 * 1024;
+
+    interface Rows {
+        /** The slot and the node are empty where the file has none. Rows may come in another order than the file's. */
+        void add(long row, String slot, String node, String content, double demand, long size);
+    }
+
+    private record Row(long number, String slot, String node, String content, String demand, String size) {}
+
+    private final CsvDialect dialect;
+    private final Numerals numerals;
+    private final Rows rows;
+    private final List<Row> waiting = new ArrayList<>();
+    private boolean sawUngroupedThousands;
+
+    CsvTable(CsvDialect dialect, char decimalMark, Rows rows) {
+        this.dialect = dialect;
+        this.numerals = new Numerals(decimalMark);
+        this.rows = rows;
+    }
+
+    /** The first characters, from which the dialect is found. */
+    static String head(Reader text) throws IOException {
+        char[] head = new char[CsvDialect.HEAD_CHARS];
+        int length = 0;
+        for (int count = 0; count >= 0 && length < head.length; ) {
+            count = text.read(head, length, head.length - length);
+            length += Math.max(0, count);
+        }
+        return new String(head, 0, length);
+    }
+
+    /** Reads the text, whose head was already taken from it. */
+    void read(String head, Reader rest, long maxRows) throws IOException {
+        PushbackReader text = new PushbackReader(rest, head.length() + 1);
+        text.unread(head.substring(dialect.start()).toCharArray());
+        CsvCells cells = new CsvCells(dialect.header().size());
+        try {
+            readRows(
+                    CsvReader.builder()
+                            .fieldSeparator(dialect.separator())
+                            .trimWhitespacesAroundQuotes(dialect.padded())
+                            .allowUnclosedQuote(false)
+                            .maxBufferSize(MAX_CELL_CHARS)
+                            .build(cells, text),
+                    maxRows);
+        } catch (UncheckedIOException e) {
+            throw e.getCause();
+        } catch (CsvParseException e) {
+            throw explain(e, cells.line() + dialect.linesAbove());
+        }
+        if (!waiting.isEmpty()) {
+            numerals.settle(likelyDecimalMark(waiting.get(0)));
+            waiting.forEach(this::take);
+        }
+    }
+
+    private void readRows(Iterable<CsvCells> parser, long maxRows) {
+        int slot = dialect.column(CsvDialect.SLOT);
+        int node = dialect.column(CsvDialect.NODE);
+        int content = dialect.column(CsvDialect.CONTENT);
+        int demand = dialect.column(CsvDialect.DEMAND);
+        int size = dialect.column(CsvDialect.SIZE);
+        long count = 0;
+        for (CsvCells cells : parser) {
+            Row row = new Row(
+                    cells.line() + dialect.linesAbove(),
+                    cells.get(slot),
+                    cells.get(node),
+                    cells.get(content),
+                    cells.get(demand),
+                    cells.get(size));
+            if (cells.isBlank() || repeatsHeader(row)) {
+                continue;
+            }
+            if (cells.isOverfull()) {
+                throw new UnreadableInputException("row " + row.number() + " has more cells than there are columns;"
+                        + " put quotes around a value that holds " + quote(String.valueOf(dialect.separator())));
+            }
+            if (++count > maxRows) {
+                throw new LimitExceededException(
+                        "there are more than " + maxRows + " rows; leave out the contents with the least demand");
+            }
+            if (!take(row)) {
+                waiting.add(row);
+            }
+        }
+    }
+
+    /** Files that were joined keep their headers. */
+    private static boolean repeatsHeader(Row row) {
+        return !row.demand().isEmpty()
+                && row.demand().charAt(0) > '9'
+                && CsvDialect.DEMAND.contains(CsvDialect.name(row.demand()))
+                && CsvDialect.CONTENT.contains(CsvDialect.name(row.content()));
+    }
+
+    /** Passes the row on, unless one of its numbers could still mean two things. */
+    private boolean take(Row row) {
+        try {
+            double demand = numerals.parse("demand", row.demand());
+            boolean sized = !row.size().isEmpty() && !row.size().equals("-");
+            double size = sized ? numerals.parse("size", row.size()) : 0;
+            if (Double.isNaN(size) && dialect.separator() != ',' && !row.size().endsWith("000")) {
+                // Bytes are whole, so this mark groups thousands.
+                numerals.settle(row.size().contains(".") ? ',' : '.');
+                return take(row);
+            }
+            if (Double.isNaN(demand) || Double.isNaN(size)) {
+                return false;
+            }
+            if (size != Math.rint(size) || Math.abs(size) > Values.MAX_SIZE) {
+                throw new InvalidInputException(
+                        "size is " + quote(row.size()) + "; give whole bytes from 0 to 1e15, or leave it out");
+            }
+            sawUngroupedThousands = sawUngroupedThousands
+                    || (demand >= 1000 && row.demand().chars().allMatch(Character::isDigit));
+            rows.add(
+                    row.number(),
+                    row.slot(),
+                    row.node(),
+                    row.content(),
+                    Values.demand(demand),
+                    sized ? Values.size((long) size) : Values.UNKNOWN_SIZE);
+            return true;
+        } catch (InvalidInputException e) {
+            throw new InvalidInputException("row " + row.number() + ": " + e.getMessage(), e);
+        }
+    }
+
+    /** Commas separate cells only where the decimal mark is a point. Elsewhere there has to be evidence. */
+    private char likelyDecimalMark(Row row) {
+        boolean inDemand = Double.isNaN(numerals.parse("demand", row.demand()));
+        String number = inDemand ? row.demand() : row.size();
+        if (numerals.isSettled()) {
+            return numerals.decimalMark();
+        } else if (dialect.separator() == ',') {
+            return '.';
+        } else if (inDemand && sawUngroupedThousands) {
+            return number.contains(".") ? '.' : ',';
+        }
+        throw new InvalidInputException("row " + row.number() + ": " + quote(number) + " is ambiguous, since its mark"
+                + " may be a decimal or a thousands separator; write numbers without thousands separators and"
+                + " separate cells with commas, or give replay --decimal-mark");
+    }
+
+    /** The parser wraps what the reader under it throws. */
+    private static RuntimeException explain(CsvParseException e, long row) {
+        Throwable cause = e;
+        while (cause instanceof CsvParseException && cause.getCause() != null) {
+            cause = cause.getCause();
+        }
+        if (!(cause instanceof CsvParseException) && cause instanceof RuntimeException other) {
+            return other;
+        }
+        return String.valueOf(cause.getMessage()).contains("buffer size")
+                ? new LimitExceededException(
+                        "row " + row + " has a cell of more than " + MAX_CELL_CHARS
+                                + " characters; shorten it, or close its quote",
+                        e)
+                : new UnreadableInputException(
+                        "row " + row + " has a stray or unclosed quote; double each quote inside a quoted value", e);
+    }
+}
