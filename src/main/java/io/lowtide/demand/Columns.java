@@ -26,6 +26,15 @@ public final class Columns {
         return values;
     }
 
+    /** Follows positions through a second list of positions; an absence stays one. */
+    public static int[] gather(int[] column, int[] positions) {
+        int[] values = new int[positions.length];
+        for (int i = 0; i < values.length; i++) {
+            values[i] = positions[i] >= 0 ? column[positions[i]] : -1;
+        }
+        return values;
+    }
+
     /** The sizes at these positions; unknown for an absence. */
     public static long[] gatherSizes(long[] sizes, int[] positions) {
         long[] values = new long[positions.length];
@@ -66,6 +75,13 @@ public final class Columns {
             }
         }
         return found == count ? positions : Arrays.copyOf(positions, found);
+    }
+
+    /** Adds a column to a running total of the same length. */
+    public static void add(double[] column, double[] total) {
+        for (int i = 0; i < total.length; i++) {
+            total[i] += column[i];
+        }
     }
 
     public static double sum(double[] column) {

@@ -97,9 +97,23 @@ public final class Contents {
 
     /** The contents of both sets, with each one's position in either, or -1 where it is absent. */
     @SuppressWarnings("ArrayRecordComponent")
-    public record Union(Contents contents, int[] left, int[] right) {}
+    public record Union(Contents contents, int[] left, int[] right) {
+        /** The part at these ascending positions. */
+        public Union select(int[] positions) {
+            return positions.length == left.length
+                    ? this
+                    : new Union(
+                            contents.select(positions),
+                            Columns.gather(left, positions),
+                            Columns.gather(right, positions));
+        }
+    }
 
     public Union union(Contents other) {
+        if (equals(other)) {
+            int[] all = Columns.positions(size());
+            return new Union(this, all, all);
+        }
         int[] left = new int[size() + other.size()];
         int[] right = new int[left.length];
         int count = 0;

@@ -1,0 +1,149 @@
+package io.lowtide.demand;
+
+import java.util.Arrays;
+
+/**
+ * What a node remembers of its reported slots. Slots that were never reported leave no mark.
+ *
+ * @param lags one column for each recent slot, newest first
+ * @param means one column for each of the {@link Memory#rates}: exponential means that start from zero
+ * @param ages the number of reports since the one that first had the content
+ */
+@SuppressWarnings("ArrayRecordComponent")
+public record History(Contents contents, long[] sizes, double[][] lags, double[][] means, double[] ages, int reports) {
+    /** The rate of the first mean under every algorithm, which the {@code ewma} baseline ranks by. */
+    public static final double FAST_RATE = 0.5;
+
+    /** These three bound a node's state whatever it reports; past them the coldest contents go. */
+    public static final int MAX_CONTENTS = 1_200_000;
+
+    private static final int MAX_VALUES = 15_000_000;
+    private static final int MAX_ID_BYTES = 96 << 20;
+
+    private static final int IDLE_KEPT = 1000;
+    private static final double NEGLIGIBLE = 1e-6;
+
+    /** How many lags, and which means, a model reads. The first rate is {@link #FAST_RATE}. */
+    public record Memory(int lags, double... rates) {}
+
+    public static History empty(Memory memory) {
+        return new History(
+                Contents.EMPTY,
+                new long[0],
+                new double[memory.lags()][0],
+                new double[memory.rates().length][0],
+                new double[0],
+                0);
+    }
+
+    public int size() {
+        return contents.size();
+    }
+
+    /** The demand in the last reported slot. */
+    public double[] last() {
+        return lags[0];
+    }
+
+    /** Whether the content at this position has demand in any lag. */
+    public boolean isRecent(int position) {
+        for (double[] lag : lags) {
+            if (lag[position] > 0) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /**
+     * Adds a slot and forgets what has gone cold.
+     *
+     * @param room about how many contents the cache holds
+     */
+    public History after(Demand demand, Memory memory, int room) {
+        Contents.Union union = contents.union(demand.contents());
+        double[] newest = Columns.gather(demand.amounts(), union.right());
+        int[] kept = warm(union, newest, room);
+        Contents.Union next = union.select(kept);
+        boolean same = next.contents().equals(contents);
+
+        double[][] nextLags = new double[lags.length][];
+        nextLags[0] = kept.length == newest.length ? newest : Columns.gather(newest, kept);
+        for (int lag = 1; lag < lags.length; lag++) {
+            nextLags[lag] = same ? lags[lag - 1] : Columns.gather(lags[lag - 1], next.left());
+        }
+        double[][] nextMeans = Columns.gather(means, next.left());
+        for (int m = 0; m < means.length; m++) {
+            double rate = memory.rates()[m];
+            double[] mean = nextMeans[m];
+            for (int i = 0; i < mean.length; i++) {
+                // Single precision is ample for a mean, and halves what is stored.
+                mean[i] = (float) (mean[i] + rate * (nextLags[0][i] - mean[i]));
+            }
+        }
+        double[] nextAges = new double[kept.length];
+        for (int i = 0; i < kept.length; i++) {
+            nextAges[i] = next.left()[i] < 0 ? 0 : ages[next.left()[i]] + 1;
+        }
+        return new History(
+                next.contents(),
+                Columns.mergeSizes(next, sizes, demand.sizes()),
+                nextLags,
+                nextMeans,
+                nextAges,
+                reports + 1);
+    }
+
+    /** The same history with sizes learned elsewhere, for the contents that it has. */
+    public History withSizes(Contents known, long[] knownSizes) {
+        Contents.Union own = new Contents.Union(contents, Columns.positions(size()), contents.positionsIn(known));
+        return new History(contents, Columns.mergeSizes(own, sizes, knownSizes), lags, means, ages, reports);
+    }
+
+    /**
+     * The positions worth keeping: every content with demand in some lag, and of the idle ones the warmest few, for as
+     * long as their means are not negligible.
+     */
+    private int[] warm(Contents.Union union, double[] newest, int room) {
+        double[] recent = new double[size()];
+        double[] warmth = new double[size()];
+        for (int lag = 0; lag < lags.length - 1; lag++) {
+            Columns.add(lags[lag], recent);
+        }
+        for (double[] mean : means) {
+            Columns.add(mean, warmth);
+        }
+        double floor = NEGLIGIBLE * (Columns.sum(warmth) + Columns.sum(newest)) / Math.max(1, newest.length);
+
+        double[] keep = new double[newest.length];
+        double[] idle = new double[newest.length];
+        int idleCount = 0;
+        for (int i = 0; i < keep.length; i++) {
+            int old = union.left()[i];
+            double heat = newest[i] + (old < 0 ? 0 : warmth[old]);
+            boolean active = newest[i] > 0 || (old >= 0 && recent[old] > 0);
+            keep[i] = active ? heat : Double.NEGATIVE_INFINITY;
+            idle[i] = !active && heat > floor ? heat : Double.NEGATIVE_INFINITY;
+            idleCount += active ? 0 : 1;
+        }
+        if (idleCount > 0) {
+            for (int i : new Ranking(idle).best((int) Math.min(MAX_CONTENTS, IDLE_KEPT + 2L * room))) {
+                keep[i] = idle[i];
+            }
+        }
+        int most = Math.min(MAX_CONTENTS, MAX_VALUES / (lags.length + means.length + 1));
+        return withinIdBytes(union.contents(), new Ranking(keep), most);
+    }
+
+    private static int[] withinIdBytes(Contents all, Ranking ranking, int most) {
+        int[] kept = ranking.best(most);
+        while (all.utf8().length > MAX_ID_BYTES
+                && Arrays.stream(kept)
+                                .mapToLong(i -> all.offset(i + 1) - all.offset(i))
+                                .sum()
+                        > MAX_ID_BYTES) {
+            kept = ranking.best(kept.length - kept.length / 10);
+        }
+        return kept;
+    }
+}

@@ -1,0 +1,125 @@
+package io.lowtide.demand;
+
+import it.unimi.dsi.fastutil.ints.IntArrayList;
+import it.unimi.dsi.fastutil.ints.IntArrays;
+import it.unimi.dsi.fastutil.ints.IntComparator;
+import java.util.Arrays;
+
+/**
+ * Orders positions by score, then by a second key, both from the highest, then by position, which is the order of
+ * content ids. Finds the best k of n in O(n) without sorting the rest. A score of negative infinity is never chosen.
+ */
+public final class Ranking implements IntComparator {
+    private final double[] scores;
+    private final double[] ties;
+
+    public Ranking(double[] scores, double[] ties) {
+        this.scores = scores;
+        this.ties = ties;
+    }
+
+    public Ranking(double[] scores) {
+        this(scores, scores);
+    }
+
+    @Override
+    public int compare(int a, int b) {
+        if (scores[a] != scores[b]) {
+            return scores[a] > scores[b] ? -1 : 1;
+        }
+        if (ties[a] != ties[b]) {
+            return ties[a] > ties[b] ? -1 : 1;
+        }
+        return Integer.compare(a, b);
+    }
+
+    /** The best positions, the best first. */
+    public int[] ranked(int count) {
+        int[] best = best(count);
+        IntArrays.quickSort(best, this);
+        return best;
+    }
+
+    /** The best positions, ascending. */
+    public int[] best(int count) {
+        if (count <= 0) {
+            return new int[0];
+        }
+        double cut = count >= scores.length ? Double.NEGATIVE_INFINITY : kthHighest(count);
+        IntArrayList chosen = new IntArrayList(Math.min(count, scores.length));
+        IntArrayList tied = new IntArrayList();
+        for (int i = 0; i < scores.length; i++) {
+            if (scores[i] >= cut && scores[i] != Double.NEGATIVE_INFINITY) {
+                (scores[i] > cut ? chosen : tied).add(i);
+            }
+        }
+        int wanted = Math.min(count - chosen.size(), tied.size());
+        int[] edge = tied.toIntArray();
+        if (wanted < edge.length && ties != scores) {
+            int[] winners = new Ranking(Columns.gather(ties, edge)).best(wanted);
+            for (int i = 0; i < winners.length; i++) {
+                edge[i] = edge[winners[i]];
+            }
+        }
+        return merge(chosen, edge, wanted);
+    }
+
+    private static int[] merge(IntArrayList left, int[] right, int rightCount) {
+        int[] both = new int[left.size() + rightCount];
+        for (int i = 0, l = 0, r = 0; i < both.length; i++) {
+            both[i] = r == rightCount || (l < left.size() && left.getInt(l) < right[r]) ? left.getInt(l++) : right[r++];
+        }
+        return both;
+    }
+
+    /** Keeps the scores that beat a rising bar in a buffer, which is cut back to k whenever it fills. */
+    private double kthHighest(int k) {
+        double[] buffer = Arrays.copyOf(scores, (int) Math.min(scores.length, 2L * k + 64));
+        double bar = select(buffer, buffer.length, k);
+        int filled = k;
+        for (int i = buffer.length; i < scores.length; i++) {
+            if (scores[i] > bar) {
+                buffer[filled++] = scores[i];
+                if (filled == buffer.length) {
+                    bar = select(buffer, filled, k);
+                    filled = k;
+                }
+            }
+        }
+        return select(buffer, filled, k);
+    }
+
+    /** Quickselect: moves the k highest values to the front and gives the lowest of them. */
+    private static double select(double[] values, int length, int k) {
+        int low = 0;
+        int high = length - 1;
+        long random = length;
+        while (low < high) {
+            random = random * 6364136223846793005L + 1442695040888963407L;
+            double pivot = values[low + (int) (((random >>> 33) * (high - low + 1)) >>> 31)];
+            int i = low;
+            int j = high;
+            while (i <= j) {
+                while (values[i] > pivot) {
+                    i++;
+                }
+                while (values[j] < pivot) {
+                    j--;
+                }
+                if (i <= j) {
+                    double swapped = values[i];
+                    values[i++] = values[j];
+                    values[j--] = swapped;
+                }
+            }
+            if (k - 1 <= j) {
+                high = j;
+            } else if (k - 1 >= i) {
+                low = i;
+            } else {
+                break;
+            }
+        }
+        return values[k - 1];
+    }
+}

@@ -1,0 +1,182 @@
+package io.lowtide.forecast;
+
+import io.lowtide.demand.Candidates;
+import io.lowtide.demand.History;
+import java.util.Arrays;
+import java.util.Map;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.decomposition.TriangularSolver_DDRM;
+
+/**
+ * Ridge regression with an upper confidence bound.
+ *
+ * <pre>
+ * θ = V⁻¹h    score = x·θ + α √(xᵀV⁻¹x)    α = √(ln(t√F)) + μζ    learn: V += xxᵀ, h += xy
+ * </pre>
+ *
+ * <p>Large collinear counts swamp μI in V, which then cannot be factorised. So V is never formed: the model is its
+ * triangular factor R, with RᵀR = V and Rᵀz = h, and each observation is rotated in. That cannot fail.
+ */
+public final class Rpuc implements Model {
+    /** A difference this small beside its terms is rounding, which must not count as a new direction. */
+    private static final double ROUNDING = 1e-12;
+
+    /**
+     * The hyperparameters.
+     *
+     * @param mu the ridge penalty
+     * @param zeta the assumed bound on ‖θ‖, which widens the confidence bonus
+     * @param forgetting the share of what was learned that each slot replaces with the prior
+     */
+    public record Tuning(double mu, double zeta, double forgetting) {}
+
+    private final Design design;
+    private final Tuning tuning;
+    private final DMatrixRMaj r;
+    private final double[] z;
+    private final long slots;
+    private final long guards;
+
+    private Rpuc(Design design, Tuning tuning, DMatrixRMaj r, double[] z, long slots, long guards) {
+        this.design = design;
+        this.tuning = tuning;
+        this.r = r;
+        this.z = z;
+        this.slots = slots;
+        this.guards = guards;
+    }
+
+    public static Rpuc untrained(Design design, Tuning tuning) {
+        DMatrixRMaj r = CommonOps_DDRM.identity(design.dimension());
+        CommonOps_DDRM.scale(Math.sqrt(tuning.mu()), r);
+        return new Rpuc(design, tuning, r, new double[design.dimension()], 0, 0);
+    }
+
+    @Override
+    public History.Memory memory() {
+        return design.memory();
+    }
+
+    @Override
+    public Forecast predict(Evidence evidence) {
+        Candidates candidates = design.candidates(evidence);
+        if (candidates.size() == 0) {
+            return Forecast.NONE;
+        }
+        DMatrixRMaj whitening = CommonOps_DDRM.transpose(r, null);
+        TriangularSolver_DDRM.invertLower(whitening.data, z.length);
+        double alpha =
+                Math.sqrt(StrictMath.log((slots + 1) * Math.sqrt(candidates.size()))) + tuning.mu() * tuning.zeta();
+        double[] predicted = LinearScores.predicted(candidates.attributes(), theta());
+        double[] scores = LinearScores.withBonus(candidates.attributes(), predicted, alpha, whitening.get2DData());
+        return new Forecast(candidates.contents(), candidates.sizes(), predicted, scores);
+    }
+
+    @Override
+    public Model learn(Evidence evidence, Feedback feedback) {
+        Design.Samples samples = design.samples(evidence, feedback);
+        if (samples.y().length == 0) {
+            return this;
+        }
+        DMatrixRMaj nextR = r.copy();
+        double[] nextZ = z.clone();
+        double[] x = new double[z.length];
+        if (tuning.forgetting() > 0) {
+            // V = (1 - f) V + f μI, so V never falls below μI however long nothing is asked for.
+            double kept = Math.sqrt(1 - tuning.forgetting());
+            CommonOps_DDRM.scale(kept, nextR);
+            Arrays.setAll(nextZ, d -> kept * z[d]);
+            for (int d = 0; d < x.length; d++) {
+                Arrays.fill(x, 0);
+                x[d] = Math.sqrt(tuning.forgetting() * tuning.mu());
+                rotateIn(nextR.data, nextZ, x, 0);
+            }
+        }
+        boolean guarded = false;
+        for (int row = 0; row < samples.y().length; row++) {
+            for (int d = 0; d < x.length; d++) {
+                x[d] = samples.x()[d][row];
+            }
+            guarded |= rotateIn(nextR.data, nextZ, x, samples.y()[row]);
+        }
+        return new Rpuc(design, tuning, nextR, nextZ, slots + 1, guards + (guarded ? 1 : 0));
+    }
+
+    /** Givens rotations that add the row (x, y) to (R, z), using up x. Says whether rounding was discarded. */
+    private static boolean rotateIn(double[] r, double[] z, double[] x, double demand) {
+        int n = x.length;
+        double y = demand;
+        boolean guarded = false;
+        for (int k = 0; k < n; k++) {
+            if (x[k] == 0) {
+                continue;
+            }
+            double length = Math.sqrt(r[k * n + k] * r[k * n + k] + x[k] * x[k]);
+            double cos = r[k * n + k] / length;
+            double sin = x[k] / length;
+            r[k * n + k] = length;
+            for (int j = k + 1; j < n; j++) {
+                double old = r[k * n + j];
+                r[k * n + j] = cos * old + sin * x[j];
+                x[j] = cos * x[j] - sin * old;
+                if (x[j] != 0 && Math.abs(x[j]) < ROUNDING * Math.abs(sin * old)) {
+                    x[j] = 0;
+                    guarded = true;
+                }
+            }
+            double old = z[k];
+            z[k] = cos * old + sin * y;
+            y = cos * y - sin * old;
+        }
+        return guarded;
+    }
+
+    @Override
+    public double[] theta() {
+        double[] theta = z.clone();
+        TriangularSolver_DDRM.solveU(r.data, theta, theta.length);
+        return theta;
+    }
+
+    @Override
+    public String[] features() {
+        return design.features();
+    }
+
+    @Override
+    public Map<String, Object> internals() {
+        return Map.of(
+                "V",
+                CommonOps_DDRM.multTransA(r, r, null).get2DData(),
+                "h",
+                CommonOps_DDRM.multTransA(r, new DMatrixRMaj(z), null).data);
+    }
+
+    @Override
+    public long guards() {
+        return guards;
+    }
+
+    /** R by rows, z, the slots learned from, the guards. */
+    @Override
+    public double[] save() {
+        double[] saved = Arrays.copyOf(r.data, r.data.length + z.length + 2);
+        System.arraycopy(z, 0, saved, r.data.length, z.length);
+        saved[saved.length - 2] = (double) slots;
+        saved[saved.length - 1] = (double) guards;
+        return saved;
+    }
+
+    @Override
+    public Model restore(double[] saved) {
+        int n = z.length;
+        return new Rpuc(
+                design,
+                tuning,
+                DMatrixRMaj.wrap(n, n, Arrays.copyOf(saved, n * n)),
+                Arrays.copyOfRange(saved, n * n, n * n + n),
+                (long) saved[n * n + n],
+                (long) saved[n * n + n + 1]);
+    }
+}

@@ -1,0 +1,58 @@
+package io.lowtide.forecast;
+
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.decomposition.chol.CholeskyDecompositionInner_DDRM;
+import org.ejml.dense.row.linsol.chol.LinearSolverChol_DDRM;
+
+/** Inverts symmetric matrices of one size that are positive definite, or would be but for rounding. */
+final class SymmetricInverse {
+    /** A pivot this small beside its diagonal entry has lost nearly all its digits. */
+    private static final double SMALLEST_PIVOT = 1e-12;
+
+    private final CholeskyDecompositionInner_DDRM cholesky = new CholeskyDecompositionInner_DDRM(true);
+    private final LinearSolverChol_DDRM solver = new LinearSolverChol_DDRM(cholesky);
+    private final DMatrixRMaj factor;
+    private boolean guarded;
+
+    SymmetricInverse(int size) {
+        factor = new DMatrixRMaj(size, size);
+    }
+
+    /**
+     * The inverse. Where the factorisation fails or nearly does, first raises the matrix's own diagonal by a tiny
+     * share, which leaves features of very different scales undisturbed.
+     */
+    DMatrixRMaj of(DMatrixRMaj matrix) {
+        for (double share = 10 * SMALLEST_PIVOT; !factorises(matrix); share *= 10) {
+            if (share > 1e6) {
+                throw new ArithmeticException("a model's matrix is not positive definite");
+            }
+            guarded = true;
+            for (int d = 0; d < matrix.numRows; d++) {
+                matrix.add(d, d, share * Math.abs(matrix.get(d, d)));
+            }
+        }
+        DMatrixRMaj inverse = new DMatrixRMaj(matrix.numRows, matrix.numRows);
+        solver.invert(inverse);
+        return inverse;
+    }
+
+    /** Whether any matrix has had to be changed. */
+    boolean guarded() {
+        return guarded;
+    }
+
+    private boolean factorises(DMatrixRMaj matrix) {
+        factor.setTo(matrix);
+        if (!solver.setA(factor)) {
+            return false;
+        }
+        for (int d = 0; d < matrix.numRows; d++) {
+            double pivot = cholesky.getT().get(d, d);
+            if (!(pivot * pivot > SMALLEST_PIVOT * matrix.get(d, d))) {
+                return false;
+            }
+        }
+        return true;
+    }
+}

@@ -1,0 +1,129 @@
+package io.lowtide.plan;
+
+import io.lowtide.demand.Columns;
+import io.lowtide.demand.Ranking;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntToDoubleFunction;
+
+/**
+ * Chooses the most valuable contents that fit a capacity, fetching no more than a fill limit.
+ *
+ * <p>Where only counts are limited, taking the best first is exact. With bytes it is greedy by density, then repaired:
+ * each of the most valuable contents left out is put in first, and the best outcome stands. Against a capacity in bytes
+ * alone that is never below half of the best possible value. Every pass runs to the end of the list, so whatever is
+ * held and still fits is kept.
+ *
+ * @param scores negative infinity for a content that may not be chosen
+ * @param sizes an assumed size where the true one is unknown
+ * @param perByte whether a content's value is its score times its size, rather than its score
+ */
+@SuppressWarnings("ArrayRecordComponent")
+record Knapsack(double[] scores, double[] ties, long[] sizes, boolean[] held, boolean perByte) {
+    /** Repairs are tried until about this many contents have been looked at, and at least twice. */
+    private static final int REPAIR_WORK = 16_000;
+
+    private record Packing(boolean[] chosen, double value) {}
+
+    /** The chosen positions, ascending. */
+    int[] choose(Budget capacity, Budget fill) {
+        if (!capacity.limitsBytes() && !fill.limitsBytes()) {
+            return new Ranking(fill.limitsContents() ? withinFill(fill.count()) : scores, ties).best(capacity.count());
+        }
+        Packing best = new Packing(new boolean[scores.length], -1);
+        for (double[] keys : orders(capacity, fill)) {
+            int[] order = new Ranking(keys, ties).ranked(keys.length);
+            Packing greedy = pack(order, -1, capacity, fill);
+            best = greedy.value() > best.value() ? greedy : best;
+            for (int first : repairs(greedy, capacity, fill)) {
+                Packing repaired = pack(order, first, capacity, fill);
+                best = repaired.value() > best.value() ? repaired : best;
+            }
+        }
+        boolean[] chosen = best.chosen();
+        return Columns.where(chosen.length, i -> chosen[i]);
+    }
+
+    /** Value for each byte, or the score where that is not positive. */
+    double density(int position) {
+        double score = scores[position];
+        return perByte || score <= 0 ? score : score / Math.max(0.5, (double) sizes[position]);
+    }
+
+    private double value(int position) {
+        double score = scores[position];
+        return perByte && score > 0 ? score * (double) sizes[position] : score;
+    }
+
+    /** The scores, less those of all but the best few contents that would have to be fetched. */
+    private double[] withinFill(int fetches) {
+        double[] lacking = new double[scores.length];
+        double[] allowed = new double[scores.length];
+        for (int i = 0; i < scores.length; i++) {
+            lacking[i] = held[i] ? Double.NEGATIVE_INFINITY : scores[i];
+            allowed[i] = held[i] ? scores[i] : Double.NEGATIVE_INFINITY;
+        }
+        for (int i : new Ranking(lacking, ties).best(fetches)) {
+            allowed[i] = scores[i];
+        }
+        return allowed;
+    }
+
+    /** By density; and where other limits may bind first, by value and by value for the share of all limits used. */
+    private List<double[]> orders(Budget capacity, Budget fill) {
+        List<double[]> orders = new ArrayList<>();
+        orders.add(keys(this::density));
+        if (capacity.limitsContents() || fill.limits()) {
+            orders.add(keys(this::value));
+            orders.add(keys(i ->
+                    scores[i] <= 0 ? scores[i] : value(i) / (share(capacity, i) + (held[i] ? 0 : share(fill, i)))));
+        }
+        return orders;
+    }
+
+    private double[] keys(IntToDoubleFunction key) {
+        double[] keys = new double[scores.length];
+        Arrays.setAll(keys, key);
+        return keys;
+    }
+
+    private double share(Budget budget, int position) {
+        return 1 / (budget.contents() + 1.0) + (double) sizes[position] / (budget.bytes() + 1.0);
+    }
+
+    private int[] repairs(Packing packing, Budget capacity, Budget fill) {
+        double[] leftOut = keys(i -> !packing.chosen()[i]
+                        && scores[i] > 0
+                        && capacity.covers(1, sizes[i])
+                        && (held[i] || fill.covers(1, sizes[i]))
+                ? value(i)
+                : Double.NEGATIVE_INFINITY);
+        return new Ranking(leftOut).ranked(Math.max(2, REPAIR_WORK / Math.max(1, scores.length)));
+    }
+
+    /** Takes {@code first}, unless it is -1, and then whatever still fits, in order. */
+    private Packing pack(int[] order, int first, Budget capacity, Budget fill) {
+        boolean[] chosen = new boolean[scores.length];
+        long places = capacity.contents();
+        long space = capacity.bytes();
+        long fetches = fill.contents();
+        long fetchable = fill.bytes();
+        double value = 0;
+        for (int step = first < 0 ? 0 : -1; step < order.length && places > 0; step++) {
+            int i = step < 0 ? first : order[step];
+            if (chosen[i] || sizes[i] > space || (!held[i] && (fetches == 0 || sizes[i] > fetchable))) {
+                continue;
+            }
+            chosen[i] = true;
+            value += Math.max(0, value(i));
+            places--;
+            space -= capacity.limitsBytes() ? sizes[i] : 0;
+            if (!held[i]) {
+                fetches--;
+                fetchable -= fill.limitsBytes() ? sizes[i] : 0;
+            }
+        }
+        return new Packing(chosen, value);
+    }
+}
