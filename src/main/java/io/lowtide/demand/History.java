@@ -1,7 +1,5 @@
 package io.lowtide.demand;
 
-import java.util.Arrays;
-
 /**
  * What a node remembers of its reported slots. Slots that were never reported leave no mark.
  *
@@ -132,18 +130,6 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
             }
         }
         int most = Math.min(MAX_CONTENTS, MAX_VALUES / (lags.length + means.length + 1));
-        return withinIdBytes(union.contents(), new Ranking(keep), most);
-    }
-
-    private static int[] withinIdBytes(Contents all, Ranking ranking, int most) {
-        int[] kept = ranking.best(most);
-        while (all.utf8().length > MAX_ID_BYTES
-                && Arrays.stream(kept)
-                                .mapToLong(i -> all.offset(i + 1) - all.offset(i))
-                                .sum()
-                        > MAX_ID_BYTES) {
-            kept = ranking.best(kept.length - kept.length / 10);
-        }
-        return kept;
+        return new Ranking(keep).best(most, union.contents(), MAX_ID_BYTES);
     }
 }

@@ -45,7 +45,7 @@ public final class Ranking implements IntComparator {
         if (count <= 0) {
             return new int[0];
         }
-        double cut = count >= scores.length ? Double.NEGATIVE_INFINITY : kthHighest(count);
+        double cut = count >= scores.length ? Double.NEGATIVE_INFINITY : kthHighest(scores, count);
         IntArrayList chosen = new IntArrayList(Math.min(count, scores.length));
         IntArrayList tied = new IntArrayList();
         for (int i = 0; i < scores.length; i++) {
@@ -64,6 +64,19 @@ public final class Ranking implements IntComparator {
         return merge(chosen, edge, wanted);
     }
 
+    /** The best positions, ascending, and fewer where their ids would take more than so many bytes. */
+    public int[] best(int count, Contents contents, int idBytes) {
+        int[] kept = best(count);
+        while (contents.utf8().length > idBytes
+                && Arrays.stream(kept)
+                                .mapToLong(i -> contents.offset(i + 1) - contents.offset(i))
+                                .sum()
+                        > idBytes) {
+            kept = best(kept.length - 1 - kept.length / 10);
+        }
+        return kept;
+    }
+
     private static int[] merge(IntArrayList left, int[] right, int rightCount) {
         int[] both = new int[left.size() + rightCount];
         for (int i = 0, l = 0, r = 0; i < both.length; i++) {
@@ -72,8 +85,9 @@ public final class Ranking implements IntComparator {
         return both;
     }
 
-    /** Keeps the scores that beat a rising bar in a buffer, which is cut back to k whenever it fills. */
-    private double kthHighest(int k) {
+    /** The k-th highest score, for k from 1 to their number. */
+    public static double kthHighest(double[] scores, int k) {
+        // Scores that beat a rising bar go to a buffer, which is cut back to k whenever it fills.
         double[] buffer = Arrays.copyOf(scores, (int) Math.min(scores.length, 2L * k + 64));
         double bar = select(buffer, buffer.length, k);
         int filled = k;

@@ -23,6 +23,21 @@ final class SymmetricInverse {
      * share, which leaves features of very different scales undisturbed.
      */
     DMatrixRMaj of(DMatrixRMaj matrix) {
+        factorise(matrix);
+        DMatrixRMaj inverse = new DMatrixRMaj(matrix.numRows, matrix.numRows);
+        solver.invert(inverse);
+        return inverse;
+    }
+
+    /** The inverse times a vector, with the same guard. */
+    double[] solve(DMatrixRMaj matrix, double[] vector) {
+        factorise(matrix);
+        DMatrixRMaj solution = new DMatrixRMaj(vector.length, 1);
+        solver.solve(DMatrixRMaj.wrap(vector.length, 1, vector), solution);
+        return solution.data;
+    }
+
+    private void factorise(DMatrixRMaj matrix) {
         for (double share = 10 * SMALLEST_PIVOT; !factorises(matrix); share *= 10) {
             if (share > 1e6) {
                 throw new ArithmeticException("a model's matrix is not positive definite");
@@ -32,9 +47,6 @@ final class SymmetricInverse {
                 matrix.add(d, d, share * Math.abs(matrix.get(d, d)));
             }
         }
-        DMatrixRMaj inverse = new DMatrixRMaj(matrix.numRows, matrix.numRows);
-        solver.invert(inverse);
-        return inverse;
     }
 
     /** Whether any matrix has had to be changed. */

@@ -1,0 +1,68 @@
+package io.lowtide.forecast;
+
+import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
+
+/**
+ * What slots have taught about the pooled weights: the log-likelihood g·θ − θᵀHθ/2. Beliefs from different slots and
+ * nodes add up.
+ *
+ * @param values g, then H's lower triangle by rows
+ */
+@SuppressWarnings("ArrayRecordComponent")
+record Belief(double[] values) {
+    private static final int N = ShareFeatures.COUNT;
+    static final int LENGTH = N + N * (N + 1) / 2;
+    static final Belief NONE = new Belief(new double[LENGTH]);
+
+    /** The precision of the prior, which pulls each weight towards zero. */
+    private static final double RIDGE = 0.02;
+
+    /** Where H's entry lies in the values; the column is at most the row. */
+    static int index(int row, int column) {
+        return N + row * (row + 1) / 2 + column;
+    }
+
+    static Belief read(double[] saved, int from) {
+        return new Belief(Arrays.copyOfRange(saved, from, from + LENGTH));
+    }
+
+    Belief plus(double factor, Belief other) {
+        double[] sum = values.clone();
+        LinearScores.addMultiple(factor, other.values, sum, LENGTH);
+        return new Belief(sum);
+    }
+
+    /** The likeliest weights: (ridge I + H)⁻¹ g. */
+    double[] theta(SymmetricInverse solver) {
+        DMatrixRMaj precision = information();
+        for (int d = 0; d < N; d++) {
+            precision.add(d, d, RIDGE);
+        }
+        return solver.solve(precision, g());
+    }
+
+    double[] g() {
+        return Arrays.copyOf(values, N);
+    }
+
+    DMatrixRMaj information() {
+        DMatrixRMaj h = new DMatrixRMaj(N, N);
+        for (int row = 0; row < N; row++) {
+            for (int column = 0; column <= row; column++) {
+                h.data[row * N + column] = values[index(row, column)];
+                h.data[column * N + row] = values[index(row, column)];
+            }
+        }
+        return h;
+    }
+
+    /** Tells this belief from any other that a group is likely to hold. */
+    long fingerprint() {
+        long hash = 0;
+        for (double value : values) {
+            hash = Long.rotateLeft((hash ^ Double.doubleToLongBits(value)) * 0x9E3779B97F4A7C15L, 29);
+        }
+        return hash;
+    }
+}
