@@ -27,15 +27,15 @@ final class ServeCommand implements Callable<Integer> {
     @Option(
             names = "--port",
             paramLabel = "PORT",
-            defaultValue = "8080",
-            description = "Port to listen on; 0 takes a free one. Default: ${DEFAULT-VALUE}.")
+            defaultValue = "${env:SERVER_PORT:-8080}",
+            description = "Port to listen on; 0 takes a free one. Default: SERVER_PORT, or 8080.")
     private int port;
 
     @Option(
             names = "--address",
             paramLabel = "ADDRESS",
-            defaultValue = "127.0.0.1",
-            description = "Address to listen on. Default: ${DEFAULT-VALUE}.")
+            defaultValue = "${env:SERVER_ADDRESS:-127.0.0.1}",
+            description = "Address to listen on. Default: SERVER_ADDRESS, or 127.0.0.1.")
     private String address;
 
     @Option(

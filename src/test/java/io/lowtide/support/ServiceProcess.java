@@ -46,7 +46,7 @@ public final class ServiceProcess implements RunningService {
     /** Drops the settings of whoever runs the tests, so that no test reaches their database. */
     public static ProcessBuilder isolated(List<String> command) {
         ProcessBuilder builder = new ProcessBuilder(command);
-        builder.environment().keySet().removeIf(name -> name.startsWith("SPRING_") || name.startsWith("LOWTIDE_"));
+        builder.environment().keySet().removeIf(name -> name.matches("(SPRING|SERVER|LOWTIDE)_.*"));
         return builder;
     }
 

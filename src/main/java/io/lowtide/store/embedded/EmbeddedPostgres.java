@@ -35,6 +35,18 @@ public final class EmbeddedPostgres implements Closeable {
         return postgres;
     }
 
+    /** Also stops PostgreSQL when a signal ends this process. */
+    public EmbeddedPostgres closedAtExit() {
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> {
+            try {
+                close();
+            } catch (IOException e) {
+                warn(e.toString());
+            }
+        }));
+        return this;
+    }
+
     /** Whether a database has been created under the directory. */
     public static boolean exists(Path dataDirectory) {
         return !Files.notExists(dataDirectory.resolve(DataDirectory.FOLDER).resolve(DataDirectory.CLUSTER));
