@@ -4,6 +4,7 @@ import io.lowtide.demand.InvalidInputException;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.Properties;
 
 /** Where a PostgreSQL database is and how to sign in to it. An empty user or password is left to the URL. */
@@ -20,6 +21,10 @@ public record Database(String url, String user, String password) {
 
     /** Opens a connection, or fails with a message that names the database and the cause. */
     public Connection connect() throws SQLException {
+        return connect(Duration.ofSeconds(20));
+    }
+
+    public Connection connect(Duration patience) throws SQLException {
         Properties properties = new Properties();
         if (!user.isEmpty()) {
             properties.setProperty("user", user);
@@ -27,7 +32,7 @@ public record Database(String url, String user, String password) {
         if (!password.isEmpty()) {
             properties.setProperty("password", password);
         }
-        properties.setProperty("loginTimeout", "20");
+        properties.setProperty("loginTimeout", Long.toString(patience.toSeconds()));
         Connection connection;
         try {
             connection = DriverManager.getConnection(url, properties);
