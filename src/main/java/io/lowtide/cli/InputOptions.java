@@ -1,0 +1,59 @@
+package io.lowtide.cli;
+
+import static io.lowtide.demand.InvalidInputException.quote;
+
+import io.lowtide.demand.InvalidInputException;
+import io.lowtide.demand.SlotCalendar;
+import io.lowtide.trace.ReadOptions;
+import io.lowtide.trace.ReadOptions.DateOrder;
+import io.lowtide.trace.ReadOptions.DecimalMark;
+import java.nio.charset.Charset;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags that say how traces and logs are read. */
+final class InputOptions {
+    @Option(
+            names = "--slot-length",
+            paramLabel = "DURATION",
+            description = "How long a plan holds, as in P1D or PT1H. Default: a day; for a log too short for that, an"
+                    + " hour or five minutes; for a trace, the step between its times.")
+    private @Nullable String slotLength;
+
+    @Option(names = "--time-zone", paramLabel = "ZONE", description = "Whose days are meant. Default: UTC.")
+    private String timeZone = "UTC";
+
+    @Mixin
+    private LogOptions logOptions = new LogOptions();
+
+    @Option(
+            names = "--encoding",
+            paramLabel = "NAME",
+            description = "The code page of CSV that is not Unicode, as in windows-1252.")
+    private @Nullable String encoding;
+
+    @Option(names = "--decimal-mark", paramLabel = "point|comma", description = "For CSV in which 1,234 is ambiguous.")
+    private @Nullable DecimalMark decimalMark;
+
+    @Option(names = "--date-order", paramLabel = "dmy|mdy", description = "For CSV in which 01/02/2026 is ambiguous.")
+    private @Nullable DateOrder dateOrder;
+
+    ReadOptions options() {
+        SlotCalendar calendar = SlotCalendar.of(slotLength == null ? "P1D" : slotLength, timeZone);
+        return new ReadOptions(
+                logOptions.rules(),
+                slotLength,
+                calendar.timeZone(),
+                new ReadOptions.Spelling(encoding == null ? null : charset(encoding), decimalMark, dateOrder));
+    }
+
+    private static Charset charset(String name) {
+        try {
+            return Charset.forName(name);
+        } catch (IllegalArgumentException e) {
+            throw new InvalidInputException(
+                    "--encoding " + quote(name) + " is unknown; give one such as windows-1252, GBK or Shift_JIS", e);
+        }
+    }
+}

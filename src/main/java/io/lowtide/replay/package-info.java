@@ -1,0 +1,5 @@
+/** Scores policies on recorded demand, beside what a cache would do without a plan. */
+@NullMarked
+package io.lowtide.replay;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,83 @@
+package io.lowtide.trace;
+
+import io.lowtide.demand.Columns;
+import io.lowtide.demand.Values;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** The rows of one node and slot as they arrive. Repeats are summed whenever it fills, so they take no room. */
+final class CellRows {
+    private int[] contents = new int[4];
+    private double[] amounts = new double[4];
+    private long @Nullable [] sizes;
+    private int count;
+
+    /** The scratch array has a place for every content, and may hold anything. */
+    void add(int content, double amount, long size, int[] scratch) {
+        if (count == contents.length) {
+            sumRepeats(scratch);
+            resize(Math.max(contents.length, 2 * count));
+        }
+        if (sizes == null && size != Values.UNKNOWN_SIZE) {
+            sizes = new long[contents.length];
+            Arrays.fill(sizes, Values.UNKNOWN_SIZE);
+        }
+        if (sizes != null) {
+            sizes[count] = size;
+        }
+        contents[count] = content;
+        amounts[count++] = amount;
+    }
+
+    void addAll(CellRows other, int[] scratch) {
+        for (int i = 0; i < other.count; i++) {
+            long size = other.sizes == null ? Values.UNKNOWN_SIZE : other.sizes[i];
+            add(other.contents[i], other.amounts[i], size, scratch);
+        }
+    }
+
+    private void sumRepeats(int[] rowOf) {
+        int distinct = 0;
+        for (int i = 0; i < count; i++) {
+            int content = contents[i];
+            int row = rowOf[content];
+            boolean repeat = row < distinct && contents[row] == content;
+            if (!repeat) {
+                row = distinct++;
+                rowOf[content] = row;
+                contents[row] = content;
+            }
+            amounts[row] = repeat ? amounts[row] + amounts[i] : amounts[i];
+            if (sizes != null) {
+                sizes[row] = repeat ? Math.max(sizes[row], sizes[i]) : sizes[i];
+            }
+        }
+        count = distinct;
+    }
+
+    private void resize(int length) {
+        if (length > contents.length) {
+            contents = Arrays.copyOf(contents, length);
+            amounts = Arrays.copyOf(amounts, length);
+            sizes = sizes == null ? null : Arrays.copyOf(sizes, length);
+        }
+    }
+
+    /** Gives each content its final position, and sorts the rows by it. */
+    Trace.Cell finish(int[] positions, int[] scratch) {
+        sumRepeats(scratch);
+        long[] keys = new long[count];
+        for (int row = 0; row < count; row++) {
+            keys[row] = (long) positions[contents[row]] << Integer.SIZE | row;
+        }
+        Arrays.sort(keys);
+        int[] sorted = new int[count];
+        int[] rows = new int[count];
+        for (int i = 0; i < count; i++) {
+            sorted[i] = (int) (keys[i] >>> Integer.SIZE);
+            rows[i] = (int) keys[i];
+        }
+        return new Trace.Cell(
+                sorted, Columns.gather(amounts, rows), sizes == null ? null : Columns.gatherSizes(sizes, rows));
+    }
+}

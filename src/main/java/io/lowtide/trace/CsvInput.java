@@ -1,0 +1,98 @@
+package io.lowtide.trace;
+
+import static io.lowtide.demand.InvalidInputException.quote;
+
+import io.lowtide.demand.InvalidInputException;
+import io.lowtide.trace.ReadOptions.DecimalMark;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Reader;
+import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Makes one trace of CSV files: {@code slot,node,content,demand[,size]}. */
+final class CsvInput {
+    private final ReadOptions options;
+    private final TraceRows rows = new TraceRows();
+    private final SlotLabels labels;
+    private long count;
+
+    CsvInput(ReadOptions options) {
+        this.options = options;
+        this.labels = new SlotLabels(options);
+    }
+
+    void read(String defaultNode, InputStream in) throws IOException {
+        Reader text = new TextInput(in, options.spelling().encoding(), "name it, as in --encoding windows-1252");
+        String head = CsvTable.head(text);
+        CsvDialect dialect = CsvDialect.find(head);
+        if (dialect == null || dialect.column(CsvDialect.SLOT) < 0) {
+            throw new UnreadableInputException(
+                    "the header has no slot column; a trace's columns are slot, node, content, demand and size,"
+                            + " of which node and size may be left out");
+        }
+        DecimalMark mark = options.spelling().decimalMark();
+        char decimalMark = mark == null ? Numerals.UNKNOWN : mark == DecimalMark.POINT ? '.' : ',';
+        new CsvTable(dialect, decimalMark, new File(defaultNode)).read(head, text, Long.MAX_VALUE);
+        labels.endFile();
+    }
+
+    /** Most rows have the slot and node of the row before. */
+    private final class File implements CsvTable.Rows {
+        private final String defaultNode;
+        private String lastSlot = "";
+        private String lastNode = "";
+        private int slotNumber = -1;
+        private int nodeNumber = -1;
+
+        File(String defaultNode) {
+            this.defaultNode = defaultNode;
+        }
+
+        @Override
+        public void add(long row, String slot, String node, String content, double demand, long size) {
+            if (slotNumber < 0 || !slot.equals(lastSlot)) {
+                slotNumber = labels.number(slot, row);
+                lastSlot = slot;
+            }
+            if (nodeNumber < 0 || !node.equals(lastNode)) {
+                nodeNumber = rows.node(node.isBlank() ? defaultNode : nodeName(node));
+                lastNode = node;
+            }
+            rows.add(slotNumber, nodeNumber, rows.content(content), demand, size);
+            count++;
+        }
+    }
+
+    private static String nodeName(String cell) {
+        for (int i = 0; i < cell.length(); i++) {
+            if (Character.isISOControl(cell.charAt(i))) {
+                throw new InvalidInputException("node " + quote(cell) + " has a control character; remove it");
+            }
+        }
+        return Normalizer.normalize(cell.strip(), Normalizer.Form.NFC);
+    }
+
+    Reading finish() {
+        if (count == 0) {
+            throw new UnreadableInputException("the trace has a header but no rows");
+        }
+        SlotLabels.Resolved resolved = labels.resolve();
+        Trace trace = rows.build(label -> resolved.slots()[(int) label], resolved.calendar(), resolved.dated())
+                .trace();
+        List<String> notes = new ArrayList<>();
+        Map<String, String> spellings = new HashMap<>();
+        for (String node : trace.nodes()) {
+            String bare = CsvDialect.name(Normalizer.normalize(node, Normalizer.Form.NFKC));
+            String other = spellings.putIfAbsent(bare, node);
+            if (other != null && notes.isEmpty()) {
+                notes.add("Nodes " + quote(other) + " and " + quote(node)
+                        + " are kept apart; if they are one, spell it one way.");
+            }
+        }
+        return new Reading(trace, count, 0, notes);
+    }
+}
