@@ -1,0 +1,30 @@
+package io.lowtide.agent;
+
+import java.io.PrintWriter;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
+
+/** Where the agent says what it did, and what went wrong. */
+public record Console(PrintWriter out, PrintWriter err) {
+
+    void result(String line) {
+        out.println(line);
+        out.flush();
+    }
+
+    void warn(String line) {
+        err.println("lowtide: " + line);
+        err.flush();
+    }
+
+    /** Some of the JDK's messages are a bare path. */
+    static String cause(Exception e) {
+        String kind = e instanceof AccessDeniedException
+                ? ": permission denied"
+                : e instanceof NoSuchFileException
+                        ? ": no such file or directory"
+                        : e instanceof FileAlreadyExistsException ? ": another file is in the way" : "";
+        return (e.getMessage() == null ? e.toString() : e.getMessage()).replaceAll("[\\p{Cntrl}&&[^\n]]", " ") + kind;
+    }
+}

@@ -1,0 +1,197 @@
+package io.lowtide.agent;
+
+import io.lowtide.demand.ByteSize;
+import io.lowtide.demand.SlotCalendar;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Decides when to fill, and keeps the service told of what the node holds and cannot hold. */
+final class Filler {
+    /** Each refusal frees room that the service plans again. This bounds the exchange; the next turn goes on. */
+    private static final int MOST_ROUNDS = 50;
+
+    private final ServiceClient service;
+    private final Cache cache;
+    private final Refusals refusals;
+    private final Window window;
+    private final long bytesPerSecond;
+    private final Clock clock;
+    private final Console console;
+
+    private final Set<String> unchecked = new HashSet<>();
+    private @Nullable String planTag;
+    private @Nullable Inventory told;
+    private @Nullable Instant checkedPeriod;
+    private boolean unfinished;
+
+    enum Outcome {
+        WINDOW_SHUT,
+        NO_PLAN,
+        DONE,
+        FAILURES
+    }
+
+    private record Inventory(Map<String, Long> held, List<String> uncacheable) {}
+
+    Filler(AgentSettings settings, ServiceClient service, Clock clock, Console console) throws IOException {
+        AgentSettings.Fill fill = settings.fill();
+        this.cache = Cache.of(fill, settings.state(), console);
+        // What one mode cannot hold, the other may.
+        String mode = fill.mode() instanceof AgentSettings.Mirroring ? "mirror" : "warm";
+        this.refusals = new Refusals(new StateFile(settings.state().resolve(mode + "-refusals.json")));
+        this.service = service;
+        this.window = fill.window();
+        this.bytesPerSecond = fill.bytesPerSecond();
+        this.clock = clock;
+        this.console = console;
+    }
+
+    /** The size that the origin gave for a content, where it was ever asked. */
+    long trueSize(String content) {
+        return Math.max(cache.size(content), refusals.size(content));
+    }
+
+    /** Does what is due, which is often nothing. */
+    Outcome turn(Node node) throws IOException {
+        Fill fill = begin(node);
+        if (fill == null) {
+            return Outcome.WINDOW_SHUT;
+        }
+        ServiceClient.Polled polled;
+        try {
+            polled = service.plan(planTag);
+        } catch (ServiceException e) {
+            run(fill, false);
+            throw e;
+        }
+        planTag = polled.tag();
+        Plan plan = polled.plan();
+        boolean planned = plan != null || planTag != null;
+        unfinished |= !inventory().equals(told) || (plan != null && differs(plan));
+        run(fill, planned);
+        return fill.failures() > 0 ? Outcome.FAILURES : planned ? Outcome.DONE : Outcome.NO_PLAN;
+    }
+
+    /** What can be done without the service. True unless a content failed. */
+    boolean revalidateOnly(Node node) throws IOException {
+        Fill fill = begin(node);
+        if (fill != null) {
+            run(fill, false);
+        }
+        return fill == null || fill.failures() == 0;
+    }
+
+    /** Null outside the window. */
+    private @Nullable Fill begin(Node node) throws IOException {
+        Instant now = clock.instant();
+        SlotCalendar calendar = node.calendar();
+        Instant closes = window.closes(now, calendar.zone());
+        if (closes == null) {
+            return null;
+        }
+        cache.reconcile();
+        Instant period = closes.equals(Instant.MAX) ? endOfSlotOrDay(calendar, now) : closes;
+        if (!period.equals(checkedPeriod)) {
+            checkedPeriod = period;
+            unchecked.addAll(cache.held().keySet());
+        }
+        Pace pace = new Pace(clock, closes, bytesPerSecond);
+        return new Fill(cache, refusals, new Fill.Terms(node, pace, clock, unchecked), console);
+    }
+
+    private static Instant endOfSlotOrDay(SlotCalendar calendar, Instant now) {
+        SlotCalendar days = SlotCalendar.of("P1D", calendar.timeZone());
+        return Collections.min(List.of(calendar.start(calendar.slotAt(now) + 1), days.start(days.slotAt(now) + 1)));
+    }
+
+    private boolean differs(Plan plan) {
+        return !cache.held().keySet().equals(new HashSet<>(plan.ranked()));
+    }
+
+    /** @param planned false while there is no plan to be had; what the origin has withdrawn must go even then */
+    private void run(Fill fill, boolean planned) throws IOException {
+        if (unchecked.isEmpty() && !(planned && unfinished)) {
+            return;
+        }
+        unfinished = true;
+        try {
+            if (planned) {
+                unfinished = !converge(fill) || fill.failures() > 0;
+            } else {
+                fill.revalidate(List.of());
+            }
+        } catch (Pace.WindowClosed e) {
+            console.warn("the window " + window + " has closed; the fill goes on in the next");
+            if (planned) {
+                tell();
+            }
+        } finally {
+            cache.save();
+            refusals.save();
+            fill.summary().forEach(console::result);
+        }
+    }
+
+    /** Applies plans until the service has nothing to add. False if the rounds ran out first. */
+    private boolean converge(Fill fill) throws IOException, Pace.WindowClosed {
+        Plan plan = tell();
+        for (int round = 0; round < MOST_ROUNDS; round++) {
+            if (!fill.apply(plan) && inventory().equals(told)) {
+                return true;
+            }
+            plan = tell();
+        }
+        console.warn("plans keep naming contents that cannot be held; leave them out with --exclude or --strip-query");
+        return false;
+    }
+
+    private Inventory inventory() {
+        return new Inventory(cache.held(), refusals.standing(clock.instant()));
+    }
+
+    /** A fill starts with this, so that the plan and its fill limit rest on what is really there. */
+    private Plan tell() throws IOException {
+        Inventory inventory = inventory();
+        Plan plan = service.inventory(inventory.held(), inventory.uncacheable());
+        told = inventory;
+        return plan;
+    }
+
+    /** Says what the current plan asks for. Changes nothing, and asks nothing of the origin. */
+    void rehearse() throws IOException {
+        Plan plan = service.plan(null).plan();
+        if (plan == null) {
+            console.result("fill: the service has no plan yet");
+            return;
+        }
+        cache.reconcile();
+        Set<String> held = cache.held().keySet();
+        Set<String> planned = new HashSet<>(plan.ranked());
+        List<String> evict =
+                held.stream().filter(id -> !planned.contains(id)).sorted().toList();
+        evict.forEach(content -> console.result("would evict " + content));
+        Set<String> fetch = new HashSet<>();
+        for (String content : plan.missing(held)) {
+            try {
+                cache.screen(content);
+                fetch.add(content);
+                console.result("would fetch " + content);
+            } catch (Refused e) {
+                console.result("would skip " + content + ": " + e.getMessage());
+            }
+        }
+        double bytes = plan.contents().stream()
+                .filter(entry -> fetch.contains(entry.content()))
+                .mapToDouble(entry -> entry.size() == null ? 0 : entry.size())
+                .sum();
+        console.result("fill: would fetch " + fetch.size() + " (" + ByteSize.format(bytes) + "), evict " + evict.size()
+                + " and revalidate " + (held.size() - evict.size()));
+    }
+}
