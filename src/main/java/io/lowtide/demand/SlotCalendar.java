@@ -123,6 +123,11 @@ public record SlotCalendar(int months, long seconds, ZoneId zone) {
         }
     }
 
+    /** Whether the slot lies within some ten thousand years of now, so that {@link #start} can be had. */
+    public boolean hasDate(long slot) {
+        return Math.abs((double) slot) * (double) nominalLength().toSeconds() < 4e11;
+    }
+
     /** When the slot starts, which is when the one before it ends. */
     public Instant start(long slot) {
         if (months > 0) {

@@ -67,9 +67,13 @@ public final class Values {
         return bytes;
     }
 
+    public static boolean isName(String name) {
+        return NAME.matcher(name).matches();
+    }
+
     /** Checks a node id or a group name; {@code what} says which, for the message. */
     public static String name(String what, String name) {
-        if (!NAME.matcher(name).matches()) {
+        if (!isName(name)) {
             throw new InvalidInputException(what + " " + quote(name)
                     + " is not valid; use 1 to 128 letters, digits, '.', '_' or '-', starting with a letter or digit");
         }

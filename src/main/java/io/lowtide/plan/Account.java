@@ -14,7 +14,7 @@ import io.lowtide.forecast.Baseline;
  * @param error the sum of |predicted − observed| over the planned contents
  */
 public record Account(
-        long slots,
+        double slots,
         double reported,
         Served demand,
         Served hits,
@@ -32,7 +32,7 @@ public record Account(
      * @param churn the sum of each plan's fetches over the capacity, leaving out a node's first plan
      * @param churned how many plans that sum covers
      */
-    public record Fills(long plans, double contents, double bytes, double churn, long churned) {
+    public record Fills(double plans, double contents, double bytes, double churn, double churned) {
         static final Fills NONE = new Fills(0, 0, 0, 0, 0);
 
         Fills plus(Fills other) {
@@ -72,7 +72,7 @@ public record Account(
         return new Account(1, all.requests(), all, hits, best, last, ewma, hindsight.error(plan), fills);
     }
 
-    public static Account unplanned(long slots, double reported) {
+    public static Account unplanned(double slots, double reported) {
         Served none = Served.NOTHING;
         return new Account(slots, reported, none, none, none, none, none, 0, Fills.NONE);
     }

@@ -1,0 +1,213 @@
+package io.lowtide.store;
+
+import io.lowtide.forecast.Model;
+import io.lowtide.plan.NodeSettings;
+import io.lowtide.plan.NodeState;
+import io.lowtide.plan.Plan;
+import io.lowtide.store.NodeChange.ClosedSlot;
+import io.lowtide.store.NodeRow.Blob;
+import io.lowtide.store.NodeRow.PlanStamp;
+import java.sql.Array;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.stereotype.Component;
+
+/**
+ * Reads and writes whole nodes.
+ *
+ * <p>Each write is one statement, and so one transaction, that takes effect only if the row still has the revision that
+ * was read. That puts a node's changes in one order across replicas, and holds no lock or connection while a plan is
+ * being made. A write that loses the race throws {@link ChangedException}.
+ */
+@Component
+public class NodeStore {
+    private static final int INLINE_BYTES = 256 << 10;
+
+    private static final String STAMP = """
+            plan_tag, group_revision, last_slot is null and pool is not null as borrowed,
+            coalesce((select revision from node_group where name = group_name), 0) as group_now""";
+
+    private static final String READ = """
+            select revision, settings::text, overrides::text, last_slot, open_slot, dated, footprint,
+                array_send(total) as total, array_send(recent) as recent, array_send(model) as model,
+                octet_length(state) as state_length, case when octet_length(state) <= ? then state end as state,
+                octet_length(plan) as plan_length, case when octet_length(plan) <= ? then plan end as plan,
+                case when pool is not null then array(
+                    select array[s.slot, s.revision, s.sealed::int] from group_snapshot s
+                    where s.pool = node.pool and s.slot >= node.last_slot order by s.slot limit 2) end as snapshots,
+            """ + STAMP + " from node where id = ?";
+
+    /** What every write sets, in the order of {@link #learned}. */
+    private static final String LEARNED = "revision, last_slot, open_slot, dated, total, recent, theta, model, guards,"
+            + " state, footprint, plan, plan_tag, group_revision";
+
+    private static final String LEARNED_VALUES =
+            "?, ?::bigint, ?::bigint, ?, ?, ?, ?, ?, ?, ?, ?, ?::bytea, ?::text, ?";
+    private static final String CONFIGURED = "settings, group_name, pool, overrides";
+    private static final String CONFIGURED_VALUES = "?::jsonb, ?, ?::text, ?::jsonb";
+
+    private static final String INSERT = "insert into node (" + LEARNED + ", " + CONFIGURED + ", id) values ("
+            + LEARNED_VALUES + ", " + CONFIGURED_VALUES + ", ?) on conflict do nothing";
+
+    /** Drops the closed slots that the node no longer counts as closed: all of them after a reset. */
+    private static final String UPDATE = "with changed as (update node set (" + LEARNED + ", " + CONFIGURED + ") = ("
+            + LEARNED_VALUES + ", " + CONFIGURED_VALUES + "), reported_at = case when ? then reported_at end"
+            + " where id = ? and revision = ? returning id, last_slot),"
+            + " dropped as (delete from node_slot using changed"
+            + " where node_id = ? and (changed.last_slot is null or slot > changed.last_slot))"
+            + " select 1 from changed";
+
+    /** The join reads the row as it was before the update, for the plan that was in force. */
+    private static final String CLOSE = "with changed as (update node set (" + LEARNED + ") = (" + LEARNED_VALUES
+            + "), reported_at = now() where id = ? and revision = ? returning id, last_slot)"
+            + " insert into node_slot (node_id, slot, plan, digest, " + String.join(", ", Accounts.COLUMNS)
+            + ") select id, changed.last_slot, old.plan, ?" + ", ?".repeat(Accounts.COLUMNS.size())
+            + " from changed join node old using (id)";
+
+    private final JdbcTemplate jdbc;
+
+    NodeStore(JdbcTemplate jdbc) {
+        this.jdbc = jdbc;
+    }
+
+    /** One small read that tells whether a plan is unchanged. */
+    public Optional<PlanStamp> stamp(String id) {
+        return jdbc
+                .query("select " + STAMP + " from node where id = ?", new Rows().add(id), (row, n) -> stamp(row))
+                .stream()
+                .findFirst();
+    }
+
+    /** With {@code withState}, a small state comes in the same round trip. */
+    public Optional<NodeRow> read(String id, boolean withState) {
+        return jdbc
+                .query(READ, new Rows().add(withState ? INLINE_BYTES : 0, INLINE_BYTES, id), (row, n) -> node(id, row))
+                .stream()
+                .findFirst();
+    }
+
+    public NodeState state(NodeRow node) {
+        byte[] plan = plan(node);
+        return Formats.state(
+                bytes(node, "state", node.state()), node.model(), plan == null ? null : Formats.plan(plan));
+    }
+
+    public byte @Nullable [] plan(NodeRow node) {
+        return node.plan() == null ? null : bytes(node, "plan", node.plan());
+    }
+
+    public void create(String id, NodeChange change) {
+        Rows values = new Rows();
+        learned(values, change);
+        requireOne(jdbc.update(INSERT, configured(values, change).add(id)));
+    }
+
+    /** Gives the plan's tag, if there is a plan. */
+    public @Nullable String update(NodeRow node, NodeChange change) {
+        Rows values = new Rows();
+        String tag = learned(values, change);
+        configured(values, change).add(change.progress().lastSlot() != null, node.id(), node.revision(), node.id());
+        requireOne(jdbc.query(UPDATE, values, (row, n) -> n).size());
+        return tag;
+    }
+
+    /** Writes the node and its closed slot together. Gives the new plan's tag. */
+    public @Nullable String close(NodeRow node, NodeChange change, ClosedSlot closed) {
+        Rows values = new Rows();
+        String tag = learned(values, change);
+        values.add(node.id(), node.revision(), closed.digest());
+        for (double figure : Accounts.toRow(closed.account())) {
+            values.add(figure);
+        }
+        requireOne(jdbc.update(CLOSE, values));
+        return tag;
+    }
+
+    public void delete(NodeRow node) {
+        requireOne(jdbc.update("delete from node where id = ? and revision = ?", node.id(), node.revision()));
+    }
+
+    private static @Nullable String learned(Rows values, NodeChange change) {
+        NodeState state = change.state();
+        Progress progress = change.progress();
+        Plan plan = state.plan();
+        byte[] encoded = plan == null ? null : Formats.encode(plan);
+        String tag = encoded == null ? null : NodeChange.tag(encoded, change.settings(), progress.dated());
+        Model model = state.model();
+        values.add(Rows.newRevision(), progress.lastSlot(), plan == null ? null : plan.slot(), progress.dated())
+                .add(Accounts.toRow(progress.total()), Accounts.toRow(progress.recent()))
+                .add(model.theta(), model.save(), model.guards())
+                .add(Formats.encode(state), Formats.footprint(state), encoded, tag, change.groupRevision());
+        return tag;
+    }
+
+    private static Rows configured(Rows values, NodeChange change) {
+        NodeSettings settings = change.settings();
+        return values.add(SettingsJson.write(settings), settings.group(), NodeRow.pool(settings), change.overrides());
+    }
+
+    private static void requireOne(int rows) {
+        if (rows != 1) {
+            throw new ChangedException();
+        }
+    }
+
+    private byte[] bytes(NodeRow node, String column, Blob blob) {
+        if (blob.bytes() != null) {
+            return blob.bytes();
+        }
+        String slice = "select substring(" + column + " from ? for ?) from node where id = ? and revision = ?";
+        return Rows.sliced(
+                blob.length(),
+                offset -> jdbc.query(
+                        slice,
+                        new Rows().add(offset + 1, Rows.SLICE_BYTES, node.id(), node.revision()),
+                        (row, n) -> row.getBytes(1)));
+    }
+
+    private static NodeRow node(String id, ResultSet row) throws SQLException {
+        NodeSettings settings = SettingsJson.read(row.getString("settings"));
+        Progress progress = new Progress(
+                row.getObject("last_slot", Long.class),
+                row.getBoolean("dated"),
+                Accounts.fromRow(Rows.doubles(row, "total")),
+                Accounts.fromRow(Rows.doubles(row, "recent")));
+        Long openSlot = row.getObject("open_slot", Long.class);
+        return new NodeRow(
+                id,
+                row.getLong("revision"),
+                settings,
+                row.getString("overrides"),
+                progress,
+                openSlot,
+                settings.untrained().restore(Rows.doubles(row, "model")),
+                row.getLong("footprint"),
+                new Blob(row.getInt("state_length"), row.getBytes("state")),
+                openSlot == null ? null : new Blob(row.getInt("plan_length"), row.getBytes("plan")),
+                stamp(row),
+                snapshots(row.getArray("snapshots")));
+    }
+
+    private static List<SnapshotStore.Head> snapshots(@Nullable Array column) throws SQLException {
+        List<SnapshotStore.Head> heads = new ArrayList<>();
+        if (column != null && column.getArray() instanceof Long[][] rows) {
+            for (Long[] head : rows) {
+                heads.add(new SnapshotStore.Head(head[0], head[1], head[2] == 1));
+            }
+        }
+        return heads;
+    }
+
+    private static PlanStamp stamp(ResultSet row) throws SQLException {
+        return new PlanStamp(
+                row.getString("plan_tag"),
+                row.getLong("group_revision"),
+                row.getLong("group_now"),
+                row.getBoolean("borrowed"));
+    }
+}

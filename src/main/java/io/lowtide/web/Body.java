@@ -1,0 +1,206 @@
+package io.lowtide.web;
+
+import static io.lowtide.demand.InvalidInputException.quote;
+
+import io.lowtide.fleet.BusyException;
+import io.lowtide.trace.LimitExceededException;
+import io.lowtide.trace.UnreadableInputException;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.zip.GZIPInputStream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.InvalidMediaTypeException;
+import org.springframework.http.MediaType;
+import org.springframework.util.StreamUtils;
+import org.springframework.web.server.ResponseStatusException;
+
+/**
+ * A request's body, received whole before any work starts: in memory if it is small, else in a temporary file. So a slow
+ * link holds no share of the memory, and the body's true size is known before it is parsed.
+ */
+final class Body implements AutoCloseable {
+    static final MediaType CSV = new MediaType("text", "csv");
+
+    private static final int IN_MEMORY_BYTES = 128 << 10;
+    private static final int BUFFER_BYTES = 32 << 10;
+    private static final long ALL_FILES_BYTES = 2L << 30;
+    private static final AtomicLong IN_FILES = new AtomicLong();
+
+    private final MediaType type;
+    private final long limit;
+    private byte[] head = {};
+    private @Nullable FileChannel file;
+    private long fileBytes;
+    private boolean zipped;
+    private long size;
+
+    private Body(MediaType type, long limit) {
+        this.type = type;
+        this.limit = limit;
+    }
+
+    /** A body with no Content-Type counts as the first of the accepted types. */
+    static Body receive(HttpServletRequest request, long limit, MediaType... accepted) {
+        Body body = new Body(type(request.getContentType(), List.of(accepted)), limit);
+        boolean declaredZipped = declaredZipped(request.getHeader(HttpHeaders.CONTENT_ENCODING));
+        try {
+            body.store(request);
+            body.measure(declaredZipped);
+            return body;
+        } catch (RuntimeException e) {
+            body.close();
+            throw e;
+        }
+    }
+
+    private static MediaType type(@Nullable String header, List<MediaType> accepted) {
+        if (header == null) {
+            return accepted.get(0);
+        }
+        try {
+            MediaType type = MediaType.parseMediaType(header);
+            if (accepted.stream().anyMatch(type::equalsTypeAndSubtype)) {
+                return type;
+            }
+        } catch (InvalidMediaTypeException e) {
+            throw unsupported("Content-Type " + quote(header) + " is not valid, or its charset is unknown; send UTF-8");
+        }
+        throw unsupported("Content-Type " + quote(header) + " is not taken here; send "
+                + String.join(" or ", accepted.stream().map(MediaType::toString).toList()));
+    }
+
+    private static boolean declaredZipped(@Nullable String header) {
+        return switch (header == null ? "" : header.strip().toLowerCase(Locale.ROOT)) {
+            case "", "identity" -> false;
+            case "gzip", "x-gzip" -> true;
+            default ->
+                throw unsupported(
+                        "Content-Encoding " + quote(String.valueOf(header)) + " is not taken; use gzip or none");
+        };
+    }
+
+    private static ResponseStatusException unsupported(String detail) {
+        return new ResponseStatusException(HttpStatus.UNSUPPORTED_MEDIA_TYPE, detail);
+    }
+
+    private void store(HttpServletRequest request) {
+        long declared = request.getContentLengthLong();
+        requireWithinLimit(declared, "");
+        try {
+            InputStream in = request.getInputStream();
+            if (declared >= 0 && declared < IN_MEMORY_BYTES) {
+                head = new byte[(int) declared];
+                if (in.readNBytes(head, 0, head.length) < head.length) {
+                    throw new IOException("it is shorter than its Content-Length");
+                }
+                return;
+            }
+            head = in.readNBytes(IN_MEMORY_BYTES);
+            for (byte[] part = head;
+                    head.length == IN_MEMORY_BYTES && part.length > 0;
+                    part = in.readNBytes(BUFFER_BYTES)) {
+                requireWithinLimit(fileBytes + part.length, "");
+                spool(part);
+            }
+        } catch (IOException e) {
+            throw new UnreadableInputException("the body did not arrive whole; send it again", e);
+        }
+    }
+
+    private void spool(byte[] part) {
+        fileBytes += part.length;
+        if (IN_FILES.addAndGet(part.length) > ALL_FILES_BYTES) {
+            throw new BusyException("the service is receiving too many large bodies; send this one again shortly");
+        }
+        try {
+            if (file == null) {
+                file = FileChannel.open(
+                        Files.createTempFile("lowtide", ".body"),
+                        StandardOpenOption.READ,
+                        StandardOpenOption.WRITE,
+                        StandardOpenOption.DELETE_ON_CLOSE);
+            }
+            for (ByteBuffer buffer = ByteBuffer.wrap(part); buffer.hasRemaining(); ) {
+                file.write(buffer);
+            }
+        } catch (IOException e) {
+            throw new BusyException("the service has no temporary space for a large body; send it again later");
+        }
+    }
+
+    /** Neither JSON nor CSV can start with gzip's two bytes, so a zipped body is read even without its header. */
+    private void measure(boolean declaredZipped) {
+        zipped = declaredZipped || (head.length > 1 && head[0] == 0x1f && head[1] == (byte) 0x8b);
+        if (!zipped) {
+            size = file == null ? head.length : fileBytes;
+            return;
+        }
+        try (InputStream plain = open()) {
+            byte[] buffer = new byte[BUFFER_BYTES];
+            for (int read = plain.read(buffer); read >= 0; read = plain.read(buffer)) {
+                size += read;
+                requireWithinLimit(size, " after gunzip");
+            }
+        } catch (IOException e) {
+            throw new UnreadableInputException(
+                    "the body is not whole, valid gzip; zip it again, or send it plain"
+                            + " and without Content-Encoding",
+                    e);
+        }
+    }
+
+    private void requireWithinLimit(long bytes, String when) {
+        if (bytes > limit) {
+            throw new LimitExceededException(
+                    "the body is over the limit of " + (limit >> 20) + " MiB" + when + "; send fewer rows");
+        }
+    }
+
+    /** The size after gunzip. */
+    long size() {
+        return size;
+    }
+
+    boolean isCsv() {
+        return type.equalsTypeAndSubtype(CSV);
+    }
+
+    @Nullable
+    Charset charset() {
+        return type.getCharset();
+    }
+
+    /** The plain bytes from the start. May be called again. */
+    InputStream open() throws IOException {
+        InputStream raw = file == null
+                ? new ByteArrayInputStream(head)
+                : StreamUtils.nonClosing(Channels.newInputStream(file.position(0)));
+        return zipped ? new GZIPInputStream(raw, BUFFER_BYTES) : raw;
+    }
+
+    @Override
+    public void close() {
+        IN_FILES.addAndGet(-fileBytes);
+        try {
+            if (file != null) {
+                file.close();
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}
