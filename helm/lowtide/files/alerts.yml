@@ -1,0 +1,70 @@
+# Every replica gives the same lowtide_node_* and lowtide_fleet_* series, so those are read with max.
+# Each replica counts the reports that it answered, so those are read with sum.
+groups:
+  - name: lowtide
+    rules:
+      - alert: LowtideNodeSilent
+        expr: max by (node) (lowtide_node_silent{job="lowtide"}) == 1
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: Node {{ $labels.node }} has missed a report
+          description: Its last plan stays in force and grows stale. Check its agent, its token and its link.
+
+      - alert: LowtidePlanLosing
+        expr: max by (node) (lowtide_node_losing{job="lowtide"}) == 1
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: The plans of node {{ $labels.node }} serve less than a simple baseline
+          description: Check its pins, blocks and fill limit, then compare algorithms on its logs with replay.
+
+      - alert: LowtideTroubleBeyondCap
+        expr: max(lowtide_fleet_unlisted_troubled_nodes{job="lowtide"}) > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $value }} silent or losing nodes have no series of their own'
+          description: There are more of them than lowtide.metrics.max-nodes. The operator's page lists them all.
+
+      # A repeated report is answered 200, and one that got 503 is sent again, so neither counts here.
+      - alert: LowtideReportsRefused
+        expr: >-
+          sum by (outcome) (increase(lowtide_reports_total{job="lowtide",
+          outcome=~"invalid|too_large|conflict|unauthorized|unknown_node|failed"}[1h])) > 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: 'Reports were refused in the last hour: {{ $labels.outcome }}'
+          description: The answer to each names the cause, and the node's agent prints it.
+
+      - alert: LowtideReportsDeferred
+        expr: sum(rate(lowtide_reports_total{job="lowtide", outcome="unavailable"}[15m])) > 0
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: Reports have been getting 503 for half an hour
+          description: Nodes keep them and try again. Check the database, then the service's memory and replicas.
+
+      - alert: LowtideDatabaseAway
+        expr: max(lowtide_database_up{job="lowtide"}) == 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: No replica can read the database
+          description: No report is taken, and the alerts on nodes cannot fire, until it is back.
+
+      - alert: LowtideDown
+        expr: absent(up{job="lowtide"} == 1)
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: Prometheus can scrape no replica
+          description: Check that the service runs, and that Prometheus has its metrics token.
