@@ -3,6 +3,7 @@ package io.lowtide.cli;
 import io.lowtide.demand.InvalidInputException;
 import io.lowtide.replay.Comparison;
 import io.lowtide.replay.Contest;
+import io.lowtide.replay.HtmlReport;
 import io.lowtide.replay.Output;
 import io.lowtide.replay.Policy;
 import io.lowtide.replay.Progress;
@@ -97,7 +98,7 @@ final class ReplayCommand implements Callable<Integer> {
         try (TraceReader reader = new TraceReader(inputOptions.options());
                 TerminalProgress progress = new TerminalProgress(err)) {
             Comparison comparison = Comparison.run(read(inputs, reader, progress), contest, progress);
-            String page = report == null ? "" : String.valueOf(names(inputs));
+            String page = report == null ? "" : HtmlReport.render(comparison, names(inputs));
             progress.close();
             comparison.warnings().forEach(warning -> err.println("lowtide: " + warning));
             if (report != null) {

@@ -10,7 +10,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What to do, in plain words. A plan is recommended only where it clearly beats every reactive cache that was run.
+ * What to do, in plain words. A plan is recommended only where it clearly beats an LRU, which is what most nodes
+ * run, and TinyLFU does not clearly beat it.
  *
  * @param choice null where the results allow no choice
  */
@@ -35,58 +36,70 @@ record Advice(@Nullable Result choice, String verdict, List<String> reasons) {
                     List.of("A node's first slot has no plan, and no node has demand in a later one. Give a longer"
                             + " log, or a shorter --slot-length."));
         }
-        Advice advice = new Judge(round, comparison.trace().hasSizes()).advice();
+        Advice advice = new Judge(round).advice();
         List<String> reasons = new ArrayList<>(advice.reasons());
         Budget capacity = round.capacity();
-        if (comparison.trace().contents().size() <= capacity.contents()
+        Result choice = advice.choice();
+        if (choice != null
+                && choice.policy().isReactive()
+                && comparison.trace().contents().size() <= capacity.contents()
                 && comparison.sizes().total() <= (double) capacity.bytes()) {
-            reasons.add("All that was asked for fits in this cache, so a reactive one misses only first requests."
-                    + " A plan can gain only where the cache is smaller than the catalogue.");
+            reasons.add("All that was asked for fits in this cache, so it misses only first requests; a plan may pay"
+                    + " on a smaller one.");
         }
         if (scored < ENOUGH_SLOTS) {
             reasons.add("This rests on " + Figures.count((double) scored, "scored slot") + "; " + ENOUGH_SLOTS
                     + " or more give a firmer answer.");
         }
-        return new Advice(advice.choice(), advice.verdict(), reasons);
+        return new Advice(choice, advice.verdict(), reasons);
     }
 
-    private record Judge(Round round, boolean sized) {
+    private record Judge(Round round) {
         Advice advice() {
             Result plan = round.bestPlan();
             Result lru = round.find(Policy.LRU);
             Result tinyLfu = round.find(Policy.TINYLFU);
-            Result rival = lru == null || (tinyLfu != null && beats(tinyLfu, lru)) ? tinyLfu : lru;
+            Result usual = lru == null ? tinyLfu : lru;
             if (plan == null) {
                 return new Advice(
                         null, "No algorithm of Lowtide's was run.", List.of("Add pooled to --policy to see a plan."));
-            } else if (rival == null) {
+            } else if (usual == null) {
                 return new Advice(
                         plan,
                         "Of these plans, use " + setup(plan) + ".",
                         List.of(
                                 "It serves " + served(plan) + ".",
                                 "To see whether a plan beats a reactive cache here, add lru and tinylfu to --policy."));
-            } else if (beats(plan, rival) && (tinyLfu == null || beats(plan, tinyLfu))) {
-                Result usual = lru == null ? rival : lru;
-                String against = score(usual) + (tinyLfu == null || lru == null ? "" : " and " + score(tinyLfu));
-                return new Advice(
-                        plan,
-                        "Use a plan: " + setup(plan) + ".",
-                        List.of("It serves " + served(plan) + ", against " + against + ".", traffic(plan, usual)));
+            } else if (tinyLfu != null && beats(tinyLfu, plan) && round.ratio(tinyLfu) >= round.ratio(usual)) {
+                return reactive(tinyLfu, plan, usual);
             }
-            Result best = tinyLfu != null && round.ratio(tinyLfu) > round.ratio(rival) ? tinyLfu : rival;
-            Result named = beats(plan, rival) ? best : rival;
+            return beats(plan, usual) ? planned(plan, usual, tinyLfu) : reactive(usual, plan, usual);
+        }
+
+        private Advice planned(Result plan, Result usual, @Nullable Result tinyLfu) {
             List<String> reasons = new ArrayList<>();
-            reasons.add("Without a plan, " + named.policy().label() + " serves " + served(named) + "; the best plan ("
+            String both = tinyLfu == null || usual.policy() == Policy.TINYLFU ? "" : " and " + score(tinyLfu);
+            reasons.add("It serves " + served(plan) + ", against " + score(usual) + both + ".");
+            reasons.add(traffic(plan, usual));
+            if (tinyLfu != null && !beats(plan, tinyLfu)) {
+                reasons.add("If your cache already admits by frequency, as tinylfu does, it serves this demand about"
+                        + " as well with no plan.");
+            }
+            return new Advice(plan, "Use a plan: " + setup(plan) + ".", reasons);
+        }
+
+        private Advice reactive(Result cache, Result plan, Result usual) {
+            List<String> reasons = new ArrayList<>();
+            reasons.add("Without a plan, " + cache.name() + " serves " + served(cache) + "; the best plan ("
                     + plan.name() + ") serves " + percent(round.ratio(plan)) + ".");
-            if (lru != null && beats(plan, lru)) {
-                reasons.add("But if your cache is a plain LRU, as nginx's and Varnish's are, it serves "
-                        + percent(round.ratio(lru)) + ", and a plan helps: " + setup(plan) + ".");
-                reasons.add(traffic(plan, lru));
+            if (beats(plan, usual)) {
+                reasons.add("But a plain LRU, such as nginx's, serves " + percent(round.ratio(usual))
+                        + ", and there a plan helps: " + setup(plan) + ".");
+                reasons.add(traffic(plan, usual));
             }
             return new Advice(
-                    named,
-                    "A reactive cache serves this demand " + (beats(named, plan) ? "better." : "about as well."),
+                    cache,
+                    "A reactive cache serves this demand " + (beats(cache, plan) ? "better." : "about as well."),
                     reasons);
         }
 
@@ -111,22 +124,28 @@ record Advice(@Nullable Result choice, String verdict, List<String> reasons) {
                                     + share(behind));
         }
 
-        /** In bytes where sizes are known, since those are what the origin pays for. */
+        /** The plan has beaten the rival, so the rival has misses. */
         private String traffic(Result plan, Result rival) {
             double before = amount(rival.total().missed());
             double peak = amount(plan.total().missed());
             double all = peak + amount(plan.total().fetched());
-            if (before == 0) {
-                return "Its fills add " + Figures.traffic(plan.total().fetched(), sized) + " of origin traffic.";
-            }
-            return "Compared with " + rival.policy().label() + ", the origin sends " + change(peak / before)
-                    + (sized ? " bytes" : " objects") + " at peak, and " + change(all / before)
+            String sentence = "Compared with " + rival.policy().label() + ", the origin sends " + change(peak / before)
+                    + (round.byBytes() ? " bytes" : " objects") + " at peak, and " + change(all / before)
                     + " in all, counting the off-peak fills"
                     + (all > before ? ", so the plan pays only where off-peak traffic is cheaper." : ".");
+            double bytesBefore = rival.total().missed().bytes();
+            if (round.byBytes() || bytesBefore == 0) {
+                return sentence;
+            }
+            double bytes = plan.total().missed().bytes();
+            return sentence + " It was chosen for requests: the origin sends " + change(bytes / bytesBefore)
+                    + " bytes at peak, and "
+                    + change((bytes + plan.total().fetched().bytes()) / bytesBefore)
+                    + " in all.";
         }
 
         private double amount(Served served) {
-            return sized ? served.bytes() : served.requests();
+            return round.byBytes() ? served.bytes() : served.requests();
         }
 
         private static String change(double ratio) {

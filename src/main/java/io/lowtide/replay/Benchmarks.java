@@ -22,6 +22,8 @@ record Benchmarks(Trace trace, Sizes sizes, Budget capacity, Objective objective
     /** A random set is full once this many draws in a row have not fitted. */
     private static final int MISFITS = 100;
 
+    private static final double NEGLIGIBLE = 1e-100;
+
     Placement optimal() {
         return (node, slot) -> {
             for (int next = slot + 1; next < trace.slots(); next++) {
@@ -64,9 +66,14 @@ record Benchmarks(Trace trace, Sizes sizes, Budget capacity, Objective objective
                 for (int node = 0; node < trace.nodes().size(); node++) {
                     all.add(trace.cell(node, slot));
                 }
-                state = planner.close(state, new Report(trace.slot(slot), all.demand()));
+                Demand demand = all.demand();
+                state = planner.close(state, new Report(trace.slot(slot), demand));
                 Forecast forecast = planner.forecast(state, GroupSnapshot.EMPTY);
-                set = best(forecast.contents().positionsIn(trace.contents()), forecast.predicted());
+                double[] ranks =
+                        Columns.gather(demand.amounts(), forecast.contents().positionsIn(demand.contents()));
+                // As in a plan, room that the model has no use for is filled by the last slot's demand.
+                Arrays.setAll(ranks, i -> Math.max(forecast.predicted()[i], NEGLIGIBLE * (1 + ranks[i])));
+                set = best(forecast.contents().positionsIn(trace.contents()), ranks);
             }
 
             @Override

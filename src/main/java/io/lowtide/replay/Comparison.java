@@ -113,8 +113,8 @@ public final class Comparison {
     }
 
     /**
-     * Rounds by ascending capacity, for a curve: the best plan of the last round, and any reactive cache. With few
-     * capacities it adds some, up to the size that holds everything.
+     * Rounds by ascending capacity, for a curve: the best plan of the last round, also unsplit, and any reactive cache.
+     * With few capacities it adds some, up to the size that holds everything.
      */
     List<Round> curve() {
         Round last = rounds.get(rounds.size() - 1);
@@ -138,7 +138,9 @@ public final class Comparison {
         List<List<Entry>> entries = distinct.values().stream()
                 .sorted(Comparator.comparingDouble(Comparison::extent))
                 .map(capacity -> last.results().stream()
-                        .filter(result -> result.equals(plan) || result.policy().isReactive())
+                        .filter(result -> result.equals(plan)
+                                || result.policy().isReactive()
+                                || (result.policy() == plan.policy() && result.reactiveShare() == 0))
                         .map(result -> new Entry(capacity, result.policy(), result.reactiveShare()))
                         .toList())
                 .toList();

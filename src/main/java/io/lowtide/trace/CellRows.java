@@ -7,10 +7,19 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows of one node and slot as they arrive. Repeats are summed whenever it fills, so they take no room. */
 final class CellRows {
-    private int[] contents = new int[4];
-    private double[] amounts = new double[4];
+    private int[] contents;
+    private double[] amounts;
     private long @Nullable [] sizes;
     private int count;
+
+    CellRows(int expected) {
+        contents = new int[expected + expected / 8 + 4];
+        amounts = new double[contents.length];
+    }
+
+    int count() {
+        return count;
+    }
 
     /** The scratch array has a place for every content, and may hold anything. */
     void add(int content, double amount, long size, int[] scratch) {

@@ -64,7 +64,7 @@ final class CsvCells extends CsvCallbackHandler<CsvCells> {
         count = Math.min(count + 1, cells.length);
     }
 
-    private static boolean isPadding(char c) {
+    static boolean isPadding(char c) {
         return c == ' ' || c == '\t' || c == '\u00A0';
     }
 

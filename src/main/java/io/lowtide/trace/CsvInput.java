@@ -1,20 +1,25 @@
 package io.lowtide.trace;
 
 import static io.lowtide.demand.InvalidInputException.quote;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.lowtide.demand.InvalidInputException;
 import io.lowtide.trace.ReadOptions.DecimalMark;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Reader;
+import java.nio.charset.Charset;
 import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Makes one trace of CSV files: {@code slot,node,content,demand[,size]}. */
 final class CsvInput {
+    private static final String ENCODING_REMEDY = "name it, as in --encoding windows-1252";
+
     private final ReadOptions options;
     private final TraceRows rows = new TraceRows();
     private final SlotLabels labels;
@@ -25,19 +30,38 @@ final class CsvInput {
         this.labels = new SlotLabels(options);
     }
 
-    void read(String defaultNode, InputStream in) throws IOException {
-        Reader text = new TextInput(in, options.spelling().encoding(), "name it, as in --encoding windows-1252");
-        String head = CsvTable.head(text);
+    /** The start is a copy of the input's first bytes. */
+    void read(String defaultNode, InputStream in, byte[] start) throws IOException {
+        Charset encoding = options.spelling().encoding();
+        String head = new String(start, UTF_8);
         CsvDialect dialect = CsvDialect.find(head);
+        File file = new File(defaultNode);
+        if (dialect != null && encoding == null && isPlain(head.substring(0, dialect.start()))) {
+            CsvTable table = table(dialect, file);
+            in.skipNBytes(head.substring(0, dialect.start()).getBytes(UTF_8).length);
+            PlainRows plain = new PlainRows(dialect, file);
+            InputStream rest = plain.read(in);
+            table.readAfter(plain, new TextInput(rest, null, plain.lines(), ENCODING_REMEDY));
+        } else {
+            Reader text = new TextInput(in, encoding, 0, ENCODING_REMEDY);
+            head = CsvTable.head(text);
+            table(CsvDialect.find(head), file).read(head, text, Long.MAX_VALUE);
+        }
+        labels.endFile();
+    }
+
+    private static boolean isPlain(String header) {
+        return header.endsWith("\n") && header.indexOf('\0') < 0 && header.indexOf('\uFFFD') < 0;
+    }
+
+    private CsvTable table(@Nullable CsvDialect dialect, File file) {
         if (dialect == null || dialect.column(CsvDialect.SLOT) < 0) {
             throw new UnreadableInputException(
                     "the header has no slot column; a trace's columns are slot, node, content, demand and size,"
                             + " of which node and size may be left out");
         }
         DecimalMark mark = options.spelling().decimalMark();
-        char decimalMark = mark == null ? Numerals.UNKNOWN : mark == DecimalMark.POINT ? '.' : ',';
-        new CsvTable(dialect, decimalMark, new File(defaultNode)).read(head, text, Long.MAX_VALUE);
-        labels.endFile();
+        return new CsvTable(dialect, mark == null ? Numerals.UNKNOWN : mark == DecimalMark.POINT ? '.' : ',', file);
     }
 
     /** Most rows have the slot and node of the row before. */

@@ -29,11 +29,13 @@ final class CsvTable {
     private final Rows rows;
     private final List<Row> waiting = new ArrayList<>();
     private boolean sawUngroupedThousands;
+    private long linesAbove;
 
     CsvTable(CsvDialect dialect, char decimalMark, Rows rows) {
         this.dialect = dialect;
         this.numerals = new Numerals(decimalMark);
         this.rows = rows;
+        this.linesAbove = dialect.linesAbove();
     }
 
     /** The first characters, from which the dialect is found. */
@@ -47,10 +49,21 @@ final class CsvTable {
         return new String(head, 0, length);
     }
 
+    /** Reads on where the fast path stopped. */
+    void readAfter(PlainRows plain, Reader rest) throws IOException {
+        sawUngroupedThousands = plain.sawThousands();
+        linesAbove = plain.lines();
+        read(rest, Long.MAX_VALUE);
+    }
+
     /** Reads the text, whose head was already taken from it. */
     void read(String head, Reader rest, long maxRows) throws IOException {
         PushbackReader text = new PushbackReader(rest, head.length() + 1);
         text.unread(head.substring(dialect.start()).toCharArray());
+        read(text, maxRows);
+    }
+
+    private void read(Reader text, long maxRows) throws IOException {
         CsvCells cells = new CsvCells(dialect.header().size());
         try {
             readRows(
@@ -64,7 +77,7 @@ final class CsvTable {
         } catch (UncheckedIOException e) {
             throw e.getCause();
         } catch (CsvParseException e) {
-            throw explain(e, cells.line() + dialect.linesAbove());
+            throw explain(e, cells.line() + linesAbove);
         }
         if (!waiting.isEmpty()) {
             numerals.settle(likelyDecimalMark(waiting.get(0)));
@@ -81,7 +94,7 @@ final class CsvTable {
         long count = 0;
         for (CsvCells cells : parser) {
             Row row = new Row(
-                    cells.line() + dialect.linesAbove(),
+                    cells.line() + linesAbove,
                     cells.get(slot),
                     cells.get(node),
                     cells.get(content),

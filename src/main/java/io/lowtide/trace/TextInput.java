@@ -27,9 +27,10 @@ public final class TextInput extends Reader {
     private final CharBuffer chars = CharBuffer.allocate(BUFFER).flip();
     private boolean ended;
     private boolean started;
-    private long line = 1;
+    private long line;
 
-    TextInput(InputStream in, @Nullable Charset declared, String remedy) throws IOException {
+    TextInput(InputStream in, @Nullable Charset declared, long linesAbove, String remedy) throws IOException {
+        this.line = linesAbove + 1;
         byte[] head = in.readNBytes(4);
         this.in = in;
         this.decoder = charset(head, declared).newDecoder();
@@ -39,7 +40,7 @@ public final class TextInput extends Reader {
 
     /** Reading from the result throws {@link UnreadableInputException} at bytes that the character set lacks. */
     public static Reader reader(InputStream in, @Nullable Charset declared) throws IOException {
-        return new TextInput(in, declared, "name it in Content-Type, as in charset=windows-1252");
+        return new TextInput(in, declared, 0, "name it in Content-Type, as in charset=windows-1252");
     }
 
     /** The character set of text that starts with these bytes. */

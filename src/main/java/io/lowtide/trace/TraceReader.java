@@ -76,7 +76,7 @@ public final class TraceReader implements Closeable {
         } else if (isTrace(head)) {
             traces = traces == null ? new CsvInput(options) : traces;
             checkOneKind();
-            traces.read(node, in);
+            traces.read(node, in, start);
         } else {
             logs = logs == null ? new LogInput(options) : logs;
             char terminator = head.contains("\r") && !head.contains("\n") ? '\r' : '\n';

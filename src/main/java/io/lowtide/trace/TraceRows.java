@@ -74,7 +74,9 @@ final class TraceRows {
 
     void add(long slot, int node, int content, double demand, long size) {
         if (lastCell == null || slot != lastSlot || node != lastNode) {
-            lastCell = cellsByNode.get(node).computeIfAbsent(slot, key -> new CellRows());
+            // A node's next slot is about as large as its last.
+            int expected = lastCell != null && node == lastNode ? lastCell.count() : 0;
+            lastCell = cellsByNode.get(node).computeIfAbsent(slot, key -> new CellRows(expected));
             lastSlot = slot;
             lastNode = node;
         }

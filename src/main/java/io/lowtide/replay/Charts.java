@@ -1,0 +1,199 @@
+package io.lowtide.replay;
+
+import io.lowtide.replay.ReportPage.Chart;
+import io.lowtide.trace.Trace;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The data of the report's charts. */
+final class Charts {
+    private static final int MAX_POINTS = 120;
+    private static final int FEW_LINES = 5;
+    private static final double RANK_STEP = 1.15;
+
+    private final Comparison comparison;
+    private final int slotsPerPoint;
+
+    /** The first slot of each point in time. A trace's very first is never scored. */
+    private final int[] starts;
+
+    Charts(Comparison comparison) {
+        this.comparison = comparison;
+        int slots = comparison.trace().slots();
+        slotsPerPoint = Math.max(1, (slots - 2) / MAX_POINTS + 1);
+        starts = IntStream.iterate(1, slot -> slot < slots, slot -> slot + slotsPerPoint)
+                .toArray();
+    }
+
+    static String tone(Round round, Result result) {
+        if (result.equals(round.bestPlan())) {
+            return "plan";
+        }
+        return switch (result.policy()) {
+            case LRU, TINYLFU, OPTIMAL -> result.policy().label();
+            default -> "other";
+        };
+    }
+
+    static String measure(Round round) {
+        return round.byBytes() ? "Byte hit ratio" : "Hit ratio";
+    }
+
+    List<Chart> overTime(Round round) {
+        if (starts.length == 0) {
+            return List.of();
+        }
+        List<Result> others = round.results().stream()
+                .filter(result -> result.policy() != Policy.OPTIMAL)
+                .filter(result -> result.reactiveShare() == 0
+                        || result.equals(round.bestPlan())
+                        || round.results().size() <= FEW_LINES)
+                .toList();
+        List<Result> all =
+                Stream.concat(others.stream(), Stream.of(round.optimal())).toList();
+        List<Result> planned =
+                all.stream().filter(result -> !result.policy().isReactive()).toList();
+        String point = slotsPerPoint == 1 ? "" : " Each point covers " + slotsPerPoint + " slots.";
+        String unit = round.byBytes() ? "bytes" : "requests";
+        return List.of(
+                new Chart(
+                        measure(round) + " over time",
+                        "The share of " + unit + " served from the cache." + point,
+                        timeChart(round, all, "ratio", result -> points(result, round::ratio))),
+                new Chart(
+                        "Regret",
+                        "The " + unit + " lost against the best set for each slot, summed. A reactive cache"
+                                + " changes within a slot, so it can go below zero.",
+                        timeChart(round, others, round.byBytes() ? "bytes" : "count", result -> regret(round, result))),
+                new Chart(
+                        "Churn",
+                        "The share of the cache that each plan replaces. A node's first fill is left out." + point,
+                        timeChart(
+                                round,
+                                planned,
+                                "ratio",
+                                result -> points(result, t -> t.changes() == 0 ? Double.NaN : t.churn()))));
+    }
+
+    private List<Double> points(Result result, Function<Totals, Double> figure) {
+        List<Totals> slots = result.score().slots();
+        return Arrays.stream(starts)
+                .mapToObj(start -> slots.subList(start, Math.min(slots.size(), start + slotsPerPoint)).stream()
+                        .reduce(Totals.NONE, Totals::plus))
+                .map(figure)
+                .toList();
+    }
+
+    private List<Double> regret(Round round, Result result) {
+        Function<Totals, Double> served = t -> round.byBytes() ? t.served().bytes() : t.hits();
+        List<Double> best = points(round.optimal(), served);
+        List<Double> own = points(result, served);
+        List<Double> sums = new ArrayList<>();
+        double sum = 0;
+        for (int i = 0; i < best.size(); i++) {
+            sum += best.get(i) - own.get(i);
+            sums.add(sum);
+        }
+        return sums;
+    }
+
+    private String timeChart(Round round, List<Result> results, String unit, Function<Result, List<Double>> values) {
+        Trace trace = comparison.trace();
+        List<Map<String, Object>> series = new ArrayList<>();
+        for (Result result : results) {
+            String tone = tone(round, result);
+            boolean shown = round.results().size() <= FEW_LINES
+                    || !tone.equals("other")
+                    || (result.policy() == Policy.LAST && result.reactiveShare() == 0);
+            series.add(series(result.name(), tone, shown, values.apply(result)));
+        }
+        List<String> labels = Arrays.stream(starts)
+                .mapToObj(slot -> Figures.slot(trace, slot))
+                .toList();
+        return chart("steps", IntStream.range(0, starts.length).boxed().toList(), labels, unit, series);
+    }
+
+    Chart againstCapacity() {
+        List<Round> rounds = comparison.curve();
+        Round first = rounds.get(0);
+        List<Map<String, Object>> series = new ArrayList<>();
+        for (int line = 0; line < first.results().size(); line++) {
+            int index = line;
+            Result result = first.results().get(line);
+            if (result.policy() != Policy.OPTIMAL) {
+                List<Double> ratios = rounds.stream()
+                        .map(r -> r.ratio(r.results().get(index)))
+                        .toList();
+                Result lead =
+                        comparison.rounds().get(comparison.rounds().size() - 1).bestPlan();
+                boolean leads = lead != null && lead.name().equals(result.name());
+                String tone = leads
+                        ? "plan"
+                        : result.policy().isReactive() ? result.policy().label() : "other";
+                series.add(series(result.name(), tone, true, ratios));
+            }
+        }
+        series.add(series(
+                "optimal",
+                "optimal",
+                true,
+                rounds.stream().map(r -> r.ratio(r.optimal())).toList()));
+        return new Chart(
+                measure(first) + " against capacity",
+                "What a smaller or a larger cache would serve.",
+                chart(
+                        "marks",
+                        rounds.stream()
+                                .map(r -> Comparison.extent(r.capacity()))
+                                .toList(),
+                        rounds.stream().map(r -> Figures.capacity(r.capacity())).toList(),
+                        "ratio",
+                        series));
+    }
+
+    Chart skew() {
+        double[] demands = comparison.popularity().clone();
+        Arrays.sort(demands);
+        List<Integer> ranks = new ArrayList<>();
+        List<Double> shares = new ArrayList<>();
+        double total = comparison.demand();
+        double sum = 0;
+        int half = 0;
+        for (int rank = 1, next = 1; rank <= demands.length; rank++) {
+            sum += demands[demands.length - rank];
+            half = half == 0 && 2 * sum >= total ? rank : half;
+            if (rank == next || rank == demands.length) {
+                ranks.add(rank);
+                shares.add(sum / total);
+                next = Math.max(rank + 1, (int) (rank * RANK_STEP));
+            }
+        }
+        return new Chart(
+                "Popularity skew",
+                "The share of all requests that the most popular contents draw. Half go to " + Figures.whole(half)
+                        + " of " + Figures.count(demands.length, "content") + ".",
+                chart(
+                        "ranks",
+                        ranks,
+                        ranks.stream().map(rank -> "top " + Figures.whole(rank)).toList(),
+                        "ratio",
+                        List.of(series("requests", "plan", true, shares))));
+    }
+
+    private static Map<String, Object> series(String name, String tone, boolean shown, List<Double> values) {
+        List<Float> brief = values.stream().map(Double::floatValue).toList();
+        return new TreeMap<>(Map.of("name", name, "tone", tone, "shown", shown, "values", brief));
+    }
+
+    private static String chart(
+            String axis, List<? extends Number> x, List<String> labels, String unit, List<Map<String, Object>> series) {
+        return Json.compact(
+                new TreeMap<>(Map.of("axis", axis, "x", x, "labels", labels, "unit", unit, "series", series)));
+    }
+}

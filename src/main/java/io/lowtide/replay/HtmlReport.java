@@ -1,0 +1,173 @@
+package io.lowtide.replay;
+
+import static io.lowtide.replay.Figures.percent;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import gg.jte.ContentType;
+import gg.jte.TemplateEngine;
+import gg.jte.output.StringOutput;
+import io.lowtide.replay.ReportPage.Row;
+import io.lowtide.replay.ReportPage.Section;
+import io.lowtide.replay.ReportPage.Table;
+import io.lowtide.replay.ReportPage.Tile;
+import io.lowtide.replay.ReportPage.Verdict;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.StringReader;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** A comparison as one HTML file that needs no network. It names nodes and input files, but no content or client. */
+public final class HtmlReport {
+    private static final int MAX_NODES = 200;
+    private static final int MAX_FILES = 3;
+
+    private final Comparison comparison;
+    private final Charts charts;
+
+    private HtmlReport(Comparison comparison) {
+        this.comparison = comparison;
+        this.charts = new Charts(comparison);
+    }
+
+    public static String render(Comparison comparison, List<String> files) throws IOException {
+        Properties webjar = new Properties();
+        webjar.load(new StringReader(resource("/META-INF/maven/org.webjars.npm/uplot/pom.properties")));
+        String uplot = "/META-INF/resources/webjars/uplot/" + webjar.getProperty("version");
+        String style = resource(uplot + "/dist/uPlot.min.css") + resource("report.css");
+        String script = "/* uPlot. " + resource(uplot + "/LICENSE") + " */\n"
+                + resource(uplot + "/dist/uPlot.iife.min.js") + resource("report.js");
+        StringOutput html = new StringOutput();
+        TemplateEngine.createPrecompiled(ContentType.Html)
+                .render(
+                        "replay/report.jte",
+                        Map.<String, Object>of(
+                                "page",
+                                new HtmlReport(comparison).page(files),
+                                "style",
+                                "<style>" + style + "</style>",
+                                "script",
+                                "<script>" + script + "</script>"),
+                        html);
+        return html.toString();
+    }
+
+    private static String resource(String name) throws IOException {
+        try (InputStream in = Objects.requireNonNull(HtmlReport.class.getResourceAsStream(name), name)) {
+            return new String(in.readAllBytes(), UTF_8);
+        }
+    }
+
+    private ReportPage page(List<String> files) {
+        List<String> notes = new ArrayList<>(comparison.method());
+        notes.addAll(comparison.warnings());
+        notes.add("A node's first slot has no plan. It warms the reactive caches and is scored for no policy.");
+        notes.add("A plan's first fill counts as traffic, though a reactive cache's warm-up does not.");
+        Map<String, String> glossary = new LinkedHashMap<>();
+        comparison
+                .rounds()
+                .get(0)
+                .results()
+                .forEach(r -> glossary.put(r.policy().label(), r.policy().description()));
+        glossary.put(Policy.OPTIMAL.label(), Policy.OPTIMAL.description());
+        return new ReportPage(
+                files.size() <= MAX_FILES
+                        ? String.join(", ", files)
+                        : files.get(0) + " and " + (files.size() - 1) + " more files",
+                comparison.summary(),
+                comparison.rounds().stream().map(this::section).toList(),
+                List.of(charts.againstCapacity(), charts.skew()),
+                notes,
+                glossary);
+    }
+
+    private Section section(Round round) {
+        Advice advice = Advice.on(comparison, round);
+        Result choice = advice.choice();
+        ResultTable table = new ResultTable(round, comparison.trace().hasSizes());
+        List<Row> rows = round.results().stream()
+                .map(r -> new Row(table.row(r), bar(round.ratio(r)), Charts.tone(round, r), r.equals(choice)))
+                .toList();
+        return new Section(
+                Figures.capacity(round.capacity()),
+                new Verdict(
+                        advice.verdict(),
+                        advice.reasons(),
+                        choice != null && choice.policy().isAlgorithm()),
+                featured(round).stream().map(result -> tile(round, result)).toList(),
+                new Table(
+                        "Bars show the " + Charts.measure(round).toLowerCase(Locale.ROOT) + ". " + table.legend(),
+                        table.header(),
+                        rows),
+                charts.overTime(round),
+                nodes(round));
+    }
+
+    /** The best plan and what it is up against. */
+    private static List<Result> featured(Round round) {
+        Result plan = round.bestPlan();
+        Stream<Result> leading = plan == null ? round.results().stream().limit(1) : Stream.of(plan);
+        Stream<Result> reactive =
+                round.results().stream().filter(r -> r.policy().isReactive());
+        return Stream.concat(Stream.concat(leading, reactive), Stream.of(round.optimal()))
+                .distinct()
+                .toList();
+    }
+
+    private static Tile tile(Round round, Result result) {
+        Policy policy = result.policy();
+        String title = policy.isAlgorithm() ? "Best plan" : policy.isReactive() ? "No plan" : "Benchmark";
+        String missed = Figures.traffic(result.total().missed(), round.byBytes());
+        return new Tile(
+                policy == Policy.OPTIMAL ? "In hindsight" : title,
+                result.name(),
+                percent(round.ratio(result)),
+                "of " + (round.byBytes() ? "bytes" : "requests") + "; " + missed + " missed",
+                Charts.tone(round, result));
+    }
+
+    private Table nodes(Round round) {
+        List<Result> featured = featured(round);
+        Result leader = featured.get(0);
+        List<String> header = new ArrayList<>(List.of("node"));
+        featured.forEach(result -> header.add(result.name()));
+        header.addAll(List.of("churn", "scored requests"));
+
+        List<Totals> totals = leader.score().nodes();
+        List<Row> rows = IntStream.range(0, totals.size())
+                .boxed()
+                .sorted(Comparator.comparingDouble(node -> -totals.get(node).demand()))
+                .limit(MAX_NODES)
+                .map(node -> {
+                    List<String> cells =
+                            new ArrayList<>(List.of(comparison.trace().nodes().get(node)));
+                    featured.forEach(
+                            r -> cells.add(percent(round.ratio(r.score().nodes().get(node)))));
+                    cells.add(
+                            leader.policy().isReactive()
+                                    ? Figures.NONE
+                                    : percent(totals.get(node).churn()));
+                    cells.add(Figures.whole(totals.get(node).demand()));
+                    return new Row(cells, bar(round.ratio(totals.get(node))), Charts.tone(round, leader), false);
+                })
+                .toList();
+        String cut = totals.size() > MAX_NODES ? " Only the first " + MAX_NODES + " of " + totals.size() + "." : "";
+        return new Table(
+                Charts.measure(round) + " at each node, the busiest first. Bars and churn are those of " + leader.name()
+                        + "." + cut,
+                header,
+                rows);
+    }
+
+    private static double bar(double ratio) {
+        return Double.isFinite(ratio) ? ratio : 0;
+    }
+}

@@ -1,0 +1,186 @@
+package io.lowtide.replay;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.lowtide.cli.Main;
+import io.lowtide.plan.NodeSettings;
+import io.lowtide.support.Programs.Outcome;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+class ReplayCommandTest {
+    @TempDir
+    Path folder;
+
+    static Outcome replay(String... args) {
+        StringWriter out = new StringWriter();
+        StringWriter err = new StringWriter();
+        String[] all = Stream.concat(Stream.of("replay"), Stream.of(args)).toArray(String[]::new);
+        return new Outcome(Main.run(new PrintWriter(out), new PrintWriter(err), all), out.toString(), err.toString());
+    }
+
+    private String trace(int slots, IntFunction<String> rowsOfSlot) throws IOException {
+        StringBuilder csv = new StringBuilder("slot,content,demand,size\n");
+        for (int slot = 0; slot < slots; slot++) {
+            for (String row : rowsOfSlot.apply(slot).split(" ", -1)) {
+                csv.append(slot).append(',').append(row).append(",1000\n");
+            }
+        }
+        return Files.writeString(folder.resolve("trace.csv"), csv).toString();
+    }
+
+    /** Each slot's hit is the last one's runner-up, over a long tail. */
+    private String rising(int slots) throws IOException {
+        return trace(slots, slot -> "hit" + slot + ",20 hit" + (slot + 1) + ",30 " + tail(slot));
+    }
+
+    private static String tail(int slot) {
+        return String.join(
+                " ",
+                Stream.iterate(0, i -> i < 100, i -> i + 1)
+                        .map(i -> slot + "-" + i + ",1")
+                        .toList());
+    }
+
+    private static JsonNode json(String... args) {
+        Outcome outcome = replay(
+                Stream.concat(Stream.of(args), Stream.of("--format=json")).toArray(String[]::new));
+        assertThat(outcome.exit()).as(outcome.err()).isZero();
+        return new JsonMapper().readTree(outcome.out());
+    }
+
+    private static String words(Outcome outcome) {
+        return outcome.out().replaceAll("\\s+", " ");
+    }
+
+    @Test
+    void replay_jsonAndCsv_giveOneResultForEachPolicyAndCapacity() throws IOException {
+        String file = trace(3, slot -> slot == 0 ? "a,3 b,1" : "a,1 b,3");
+        JsonNode json = json(file, "--capacity=1,2", "--policy=last,optimal");
+        assertThat(json.get("demand").asLong()).isEqualTo(12);
+        assertThat(json.get("skippedLines").asLong()).isZero();
+        assertThat(json.get("results")).hasSize(4);
+        assertThat(json.get("results").get(0).toString())
+                .isEqualTo("{\"policy\":\"last\",\"capacity\":1,\"capacityBytes\":null,\"reactiveShare\":0,\"hits\":4,"
+                        + "\"hitRatio\":0.5,\"ofOptimal\":0.6666666666666666,\"churn\":0.5,\"misses\":4,\"fetched\":2,"
+                        + "\"byteHitRatio\":0.5,\"missedBytes\":4000,\"fetchedBytes\":2000,\"originBytes\":6000}");
+        assertThat(replay(file, "--capacity=1", "--policy=last", "--format=csv")
+                        .out()
+                        .lines())
+                .containsExactly(
+                        "policy,capacity,capacityBytes,reactiveShare,hits,hitRatio,ofOptimal,churn,misses,fetched,"
+                                + "byteHitRatio,missedBytes,fetchedBytes,originBytes,sampleRate",
+                        "last,1,,0,4,0.5,0.6666666666666666,0.5,4,2,0.5,4000,2000,6000,1");
+    }
+
+    @Test
+    void replay_steadyDemand_recommendsAPlan() throws IOException {
+        Outcome outcome = replay(trace(10, slot -> "a,20 b,20 c,20 " + tail(slot)), "--capacity-bytes=3KB");
+        assertThat(words(outcome)).contains("Recommendation: Use a plan: algorithm pooled on the whole capacity.");
+    }
+
+    @Test
+    void replay_allDemandIsNew_recommendsAReactiveCache() throws IOException {
+        Outcome outcome = replay(trace(10, slot -> "a" + slot + ",50 b" + slot + ",50"), "--capacity=2");
+        assertThat(words(outcome)).contains("Recommendation: A reactive cache serves this demand better.");
+    }
+
+    @Test
+    void replay_newDemandInALongTail_recommendsTinyLfu() throws IOException {
+        String file = trace(10, slot -> "a,40 b,40 c,40 new" + slot + ",150 " + tail(slot));
+        assertThat(words(replay(file, "--capacity=5", "--policy=ewma-slow,lru,tinylfu")))
+                .contains("A reactive cache serves this demand better. Without a plan, tinylfu");
+    }
+
+    @Test
+    void replay_steadyAndNewDemand_recommendsASplit() throws IOException {
+        String file = trace(10, slot -> "a,60 b,60 c,60 new" + slot + ",50");
+        JsonNode advice = json(file, "--capacity=4", "--policy=last", "--reactive-share=0,0.25")
+                .at("/recommendations/0");
+        assertThat(advice.get("reactiveShare").asDouble()).isEqualTo(0.25);
+        assertThat(advice.get("text").asString()).contains("on 75% of the capacity, with an LRU on the other 25%");
+    }
+
+    @Test
+    void replay_oneSlot_saysThatNothingWasScored() throws IOException {
+        Outcome outcome = replay(rising(1), "--capacity=2", "--report=" + folder.resolve("out.html"));
+        assertThat(outcome.exit()).isZero();
+        assertThat(outcome.out()).contains("Nothing could be scored.").doesNotContain("NaN");
+    }
+
+    @Test
+    void replay_hugeTraceWithAReactiveCache_samplesForEveryPolicyAndSaysSo() throws IOException {
+        String file = trace(4, slot -> "a,3000000000 b,1000000000");
+        JsonNode json = json(file, "--capacity=2", "--policy=last,lru", "--max-requests=4000");
+        assertThat(json.get("demand").asLong()).isEqualTo(16_000_000_000L);
+        assertThat(json.get("scoredDemand").asLong()).isBetween(2800L, 3200L);
+        assertThat(json.at("/results/0/hits"))
+                .isEqualTo(json.get("scoredDemand"))
+                .isEqualTo(json.at("/results/1/hits"));
+        assertThat(json.at("/notes/0").asString()).startsWith("Sampled");
+        assertThat(json(file, "--capacity=2", "--policy=last").get("sampleRate").asDouble())
+                .isEqualTo(1);
+    }
+
+    @Test
+    void replay_settingAsAFlag_reachesThePlanner() throws IOException {
+        String file = rising(5);
+        assertThat(json(file, "--capacity=1", "--policy=last")
+                        .at("/results/0/hits")
+                        .asInt())
+                .isEqualTo(80);
+        assertThat(json(file, "--capacity=1", "--policy=last", "--stickiness=1")
+                        .at("/results/0/hits")
+                        .asInt())
+                .isEqualTo(40);
+        String help = replay("--help").out();
+        for (String setting : NodeSettings.NAMES) {
+            assertThat(help)
+                    .contains("--" + setting.replaceAll("([A-Z])", "-$1").toLowerCase(Locale.ROOT) + "=");
+        }
+    }
+
+    @Test
+    void replay_nodeBeforeAFile_namesItsNode() throws IOException {
+        String file = rising(2);
+        assertThat(json("paris=" + file, "oslo=" + file, "--capacity=1")
+                        .get("nodes")
+                        .asInt())
+                .isEqualTo(2);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+                    FILE                                     | --capacity-bytes
+                    FILE --capacity=0                        | capacity is 0
+                    FILE --capacity-bytes=lots               | is not an amount of bytes
+                    FILE --capacity=1 --policy=lfu           | choose from pooled
+                    FILE --capacity=1 --xi=1                 | xi is 1.0
+                    FILE --capacity=1 --reactive-share=50    | from 0 to 1
+                    FILE --capacity=1 --slot-length=daily    | such as P1D
+                    FILE --capacity=1 --include=*.mp4        | not a regular expression
+                    FILE --capacity=1 --report=FILE          | would overwrite
+                    FILE --capacity=1 --report=FILE.d/a.html | cannot write
+                    FILE.gz --capacity=1                     | there is no file
+                    """)
+    void replay_wrongCall_exitsWithTwoAndNamesTheCause(String call, String cause) throws IOException {
+        String file = rising(2);
+        Outcome outcome = replay(
+                Stream.of(call.split(" ")).map(w -> w.replace("FILE", file)).toArray(String[]::new));
+        assertThat(outcome.exit()).isEqualTo(2);
+        assertThat(outcome.err()).contains(cause);
+        assertThat(outcome.out()).isEmpty();
+    }
+}
