@@ -70,7 +70,11 @@ management:
         enabled: true
       group:
         readiness:
-          include: readinessState, db
+          include: readinessState, storage
+  health:
+    # The storage check covers both, and does not wait for the pool.
+    db.enabled: false
+    diskspace.enabled: false
 
 logging:
   level:

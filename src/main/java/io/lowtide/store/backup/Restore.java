@@ -116,13 +116,23 @@ public final class Restore {
                 throw new EOFException(InvalidInputException.quote(table.entry()) + " is missing");
             }
             if (known.contains(table.name())) {
-                rows += copy.copyIn("COPY " + table.sqlName() + " (" + table.sqlColumns() + ") FROM STDIN", zip);
+                rows += load(copy, table);
             } else {
                 warnings.accept("left out table " + InvalidInputException.quote(table.name())
                         + ", which is not one of Lowtide's");
             }
         }
         return rows;
+    }
+
+    private long load(CopyManager copy, Table table) throws IOException, SQLException {
+        try {
+            return copy.copyIn("COPY " + table.sqlName() + " (" + table.sqlColumns() + ") FROM STDIN", zip);
+        } catch (SQLException e) {
+            // Damage may upset PostgreSQL before the checksum, at the entry's end, tells the true cause.
+            zip.closeEntry();
+            throw e;
+        }
     }
 
     private void setSequences(Connection connection) throws SQLException {
