@@ -2,6 +2,7 @@ package io.lowtide.plan;
 
 import io.lowtide.demand.Columns;
 import io.lowtide.demand.Ranking;
+import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -11,9 +12,9 @@ import java.util.function.IntToDoubleFunction;
  * Chooses the most valuable contents that fit a capacity, fetching no more than a fill limit.
  *
  * <p>Where only counts are limited, taking the best first is exact. With bytes it is greedy by density, then repaired:
- * each of the most valuable contents left out is put in first, and the best outcome stands. Against a capacity in bytes
- * alone that is never below half of the best possible value. Every pass runs to the end of the list, so whatever is
- * held and still fits is kept.
+ * each of the most valuable contents left out is tried first, each of the largest taken is tried last, and the best
+ * outcome stands. Against a capacity in bytes alone that is never below half of the best possible value. Every pass
+ * runs to the end of the list, so whatever is held and still fits is kept.
  *
  * @param scores negative infinity for a content that may not be chosen
  * @param sizes an assumed size where the true one is unknown
@@ -21,10 +22,15 @@ import java.util.function.IntToDoubleFunction;
  */
 @SuppressWarnings("ArrayRecordComponent")
 record Knapsack(double[] scores, double[] ties, long[] sizes, boolean[] held, boolean perByte) {
-    /** Repairs are tried until about this many contents have been looked at, and at least twice. */
-    private static final int REPAIR_WORK = 16_000;
+    /** Each kind of repair is tried until about this many contents have been looked at, and at least once. */
+    private static final int REPAIR_WORK = 4000;
 
-    private record Packing(boolean[] chosen, double value) {}
+    private record Packing(boolean[] chosen, double value) {
+        /** The other only if it is better by more than rounding. */
+        Packing or(Packing other) {
+            return other.value - value > 1e-12 * Math.abs(value) ? other : this;
+        }
+    }
 
     /** The chosen positions, ascending. */
     int[] choose(Budget capacity, Budget fill) {
@@ -34,11 +40,15 @@ record Knapsack(double[] scores, double[] ties, long[] sizes, boolean[] held, bo
         Packing best = new Packing(new boolean[scores.length], -1);
         for (double[] keys : orders(capacity, fill)) {
             int[] order = new Ranking(keys, ties).ranked(keys.length);
-            Packing greedy = pack(order, -1, capacity, fill);
-            best = greedy.value() > best.value() ? greedy : best;
-            for (int first : repairs(greedy, capacity, fill)) {
-                Packing repaired = pack(order, first, capacity, fill);
-                best = repaired.value() > best.value() ? repaired : best;
+            Packing greedy = pack(order, capacity, fill);
+            best = best.or(greedy);
+            int tries = Math.max(1, REPAIR_WORK / Math.max(1, scores.length));
+            for (int first : new Ranking(leftOut(greedy, capacity, fill)).ranked(tries)) {
+                best = best.or(pack(moved(order, first, 0), capacity, fill));
+            }
+            for (int last : new Ranking(keys(i -> greedy.chosen()[i] ? (double) sizes[i] : Double.NEGATIVE_INFINITY))
+                    .ranked(tries)) {
+                best = best.or(pack(moved(order, last, order.length - 1), capacity, fill));
             }
         }
         boolean[] chosen = best.chosen();
@@ -92,27 +102,34 @@ record Knapsack(double[] scores, double[] ties, long[] sizes, boolean[] held, bo
         return 1 / (budget.contents() + 1.0) + (double) sizes[position] / (budget.bytes() + 1.0);
     }
 
-    private int[] repairs(Packing packing, Budget capacity, Budget fill) {
-        double[] leftOut = keys(i -> !packing.chosen()[i]
+    /** The values of the contents that were left out and would fit by themselves. */
+    private double[] leftOut(Packing packing, Budget capacity, Budget fill) {
+        return keys(i -> !packing.chosen()[i]
                         && scores[i] > 0
                         && capacity.covers(1, sizes[i])
                         && (held[i] || fill.covers(1, sizes[i]))
                 ? value(i)
                 : Double.NEGATIVE_INFINITY);
-        return new Ranking(leftOut).ranked(Math.max(2, REPAIR_WORK / Math.max(1, scores.length)));
     }
 
-    /** Takes {@code first}, unless it is -1, and then whatever still fits, in order. */
-    private Packing pack(int[] order, int first, Budget capacity, Budget fill) {
+    private static int[] moved(int[] order, int position, int to) {
+        IntArrayList moved = new IntArrayList(order);
+        moved.rem(position);
+        moved.add(to, position);
+        return moved.toIntArray();
+    }
+
+    /** Takes whatever still fits, in order. */
+    private Packing pack(int[] order, Budget capacity, Budget fill) {
         boolean[] chosen = new boolean[scores.length];
         long places = capacity.contents();
         long space = capacity.bytes();
         long fetches = fill.contents();
         long fetchable = fill.bytes();
         double value = 0;
-        for (int step = first < 0 ? 0 : -1; step < order.length && places > 0; step++) {
-            int i = step < 0 ? first : order[step];
-            if (chosen[i] || sizes[i] > space || (!held[i] && (fetches == 0 || sizes[i] > fetchable))) {
+        for (int step = 0; step < order.length && places > 0; step++) {
+            int i = order[step];
+            if (sizes[i] > space || (!held[i] && (fetches == 0 || sizes[i] > fetchable))) {
                 continue;
             }
             chosen[i] = true;

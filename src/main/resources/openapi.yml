@@ -1,0 +1,402 @@
+openapi: 3.1.0
+info:
+  title: Lowtide
+  version: "1"
+  description: >-
+    Tells each edge cache what to hold next. Any body may be gzipped. Later releases may add fields to any answer.
+    Tokens are needed only where the service has an admin token.
+  license: {name: Apache-2.0, identifier: Apache-2.0}
+security:
+  - bearer: []
+paths:
+  /nodes:
+    get:
+      operationId: listNodes
+      summary: The nodes, in order of id
+      parameters:
+        - {name: page, in: query, schema: {type: integer, minimum: 0, default: 0}}
+        - {name: size, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: group, in: query, schema: {$ref: "#/components/schemas/Name"}}
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [nodes, page, size, total]
+                properties:
+                  nodes: {type: array, items: {$ref: "#/components/schemas/Node"}}
+                  page: {type: integer}
+                  size: {type: integer}
+                  total: {type: integer}
+        default: &problem {$ref: "#/components/responses/Problem"}
+  /nodes/{id}:
+    parameters: &node
+      - {name: id, in: path, required: true, schema: {$ref: "#/components/schemas/Name"}}
+    put:
+      operationId: putNode
+      summary: Creates a node, or replaces all its settings
+      parameters:
+        - {name: reset, in: query, description: Discard what the node has learned and reported, schema: {type: boolean}}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Settings"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Node"}
+        "201": {$ref: "#/components/responses/Node"}
+        default: *problem
+    get:
+      operationId: getNode
+      summary: Settings and status
+      responses:
+        "200": {$ref: "#/components/responses/Node"}
+        default: *problem
+    delete:
+      operationId: deleteNode
+      summary: Removes a node and all that is kept of it
+      responses:
+        "204": {description: Removed}
+        default: *problem
+  /nodes/{id}/observations:
+    parameters: *node
+    post:
+      operationId: report
+      summary: Closes a slot, learns from it, and answers with the next slot's plan
+      description: The same report again gets the same plan, with the header Lowtide-Repeated, and changes nothing.
+      parameters:
+        - {name: slot, in: query, description: Needed with CSV, schema: {type: string}}
+        - &format {name: format, in: query, description: Overrides Accept, schema: {enum: [json, csv, text]}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [observations]
+              properties:
+                slot: {$ref: "#/components/schemas/Slot"}
+                observations:
+                  type: array
+                  maxItems: 1000000
+                  items:
+                    type: object
+                    required: [content, demand]
+                    properties:
+                      content: &content {$ref: "#/components/schemas/Content"}
+                      demand: {type: number, minimum: 0, maximum: 1000000000000000}
+                      size: &size {$ref: "#/components/schemas/Size"}
+                      attributes: {$ref: "#/components/schemas/Attributes"}
+                candidates: {$ref: "#/components/schemas/Candidates"}
+          text/csv:
+            schema: {type: string, description: "content,demand[,size]"}
+      responses:
+        "200": &plan {$ref: "#/components/responses/Plan"}
+        default: *problem
+  /nodes/{id}/candidates:
+    parameters: *node
+    put:
+      operationId: putCandidates
+      summary: Plans a slot that is not closed from supplied candidates, without learning
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [slot, candidates]
+              properties:
+                slot: {$ref: "#/components/schemas/Slot"}
+                candidates: {$ref: "#/components/schemas/Candidates"}
+      responses:
+        "200": *plan
+        default: *problem
+  /nodes/{id}/inventory:
+    parameters: *node
+    put:
+      operationId: putInventory
+      summary: Says what the node really holds, and plans the open slot again
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [contents]
+              properties:
+                contents:
+                  type: array
+                  maxItems: 1000000
+                  items:
+                    oneOf:
+                      - *content
+                      - {type: object, required: [content], properties: {content: *content, size: *size}}
+                uncacheable:
+                  description: Replaces the list of contents that the node cannot hold
+                  type: array
+                  maxItems: 100000
+                  items: *content
+      responses:
+        "200": *plan
+        "204": {description: Taken; the node has no plan yet}
+        default: *problem
+  /nodes/{id}/cache-plan:
+    parameters: *node
+    get:
+      operationId: getPlan
+      summary: The current plan, or the one that was in force in an earlier slot
+      parameters:
+        - {name: slot, in: query, schema: {type: string}}
+        - *format
+        - {name: If-None-Match, in: header, schema: {type: string}}
+      responses:
+        "200": *plan
+        "304": {description: The plan has not changed}
+        default: *problem
+  /nodes/{id}/overrides:
+    parameters: *node
+    get:
+      operationId: getNodeOverrides
+      summary: The node's own pins and blocks
+      responses: &overridden
+        "200":
+          description: The pins and blocks
+          content: {application/json: {schema: {$ref: "#/components/schemas/Overrides"}}}
+        default: *problem
+    put:
+      operationId: putNodeOverrides
+      summary: Replaces the node's own pins and blocks, and plans the open slot again
+      requestBody: &overrides
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Overrides"}}}
+      responses: *overridden
+  /groups/{group}/overrides:
+    parameters:
+      - {name: group, in: path, required: true, schema: {$ref: "#/components/schemas/Name"}}
+    get:
+      operationId: getGroupOverrides
+      summary: The group's pins and blocks
+      responses: *overridden
+    put:
+      operationId: putGroupOverrides
+      summary: Replaces the pins and blocks of all the group's nodes, beside their own
+      requestBody: *overrides
+      responses: *overridden
+  /nodes/{id}/model:
+    parameters: *node
+    get:
+      operationId: getModel
+      summary: What the node has learned
+      responses:
+        "200":
+          description: V and h for rpuc, M and psi for hpdt, H and g for pooled
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [node, algorithm, features, theta, guards]
+                properties:
+                  node: {type: string}
+                  algorithm: {type: string}
+                  features: {type: array, items: {type: string}}
+                  theta: &vector {type: array, items: {type: number}}
+                  V: &matrix {type: array, items: *vector}
+                  h: *vector
+                  M: *matrix
+                  psi: {type: number}
+                  H: *matrix
+                  g: *vector
+                  novelty: {type: number}
+                  guards: {type: integer, description: Slots in which a numerical guard stepped in}
+        default: *problem
+  /nodes/{id}/stats:
+    parameters: *node
+    get:
+      operationId: getStats
+      summary: The plans beside the shadow baselines and the best possible sets, by slot and in total
+      parameters:
+        - {name: from, in: query, schema: {type: string}}
+        - {name: to, in: query, schema: {type: string}}
+        - {name: limit, in: query, description: The latest so many, schema: {type: integer, maximum: 10000, default: 2000}}
+      responses:
+        "200":
+          description: The oldest slot first
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [node, total, slots]
+                properties:
+                  node: {type: string}
+                  total: {$ref: "#/components/schemas/Account"}
+                  slots: {type: array, items: {$ref: "#/components/schemas/Account"}}
+        default: *problem
+  /nodes/{id}/token:
+    parameters: *node
+    post:
+      operationId: issueToken
+      summary: Gives the node a new token, and revokes the one before
+      responses:
+        "200":
+          description: Shown this once
+          content: {application/json: {schema: {type: object, required: [token], properties: {token: {type: string}}}}}
+        default: *problem
+    delete:
+      operationId: revokeToken
+      summary: Revokes the node's token
+      responses:
+        "204": {description: Revoked}
+        default: *problem
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer}
+  responses:
+    Node:
+      description: Settings and status
+      content: {application/json: {schema: {$ref: "#/components/schemas/Node"}}}
+    Plan:
+      description: The set to cache
+      headers:
+        ETag: {schema: {type: string}}
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Plan"}}
+        text/csv: {schema: {type: string, description: "content,predictedDemand,score,size,fetch"}}
+        text/plain: {schema: {type: string, description: One exact content id a line}}
+    Problem:
+      description: >-
+        400 unreadable, 401 and 403 token, 404 unknown node or no plan, 406, 409 conflict, 413 over a limit,
+        415, 422 invalid value, 503 with Retry-After. A refused request changes nothing.
+      content:
+        application/problem+json:
+          schema:
+            type: object
+            required: [type, title, status, detail]
+            properties:
+              type: {type: string}
+              title: {type: string}
+              status: {type: integer}
+              detail: {type: string}
+              instance: {type: string}
+              openSlot: {type: integer}
+  schemas:
+    Name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$"}
+    Content: {type: string, minLength: 1, description: "Up to 2,048 bytes of UTF-8, without control characters"}
+    Size: {type: integer, minimum: 0, maximum: 1000000000000000}
+    Slot: {type: [integer, string], description: "An integer, or an ISO date or date-time on the node's calendar"}
+    Attributes: {type: array, minItems: 1, maxItems: 64, items: {type: number}}
+    Candidates:
+      type: array
+      maxItems: 1000000
+      items:
+        type: object
+        required: [content, attributes]
+        properties:
+          content: *content
+          attributes: {$ref: "#/components/schemas/Attributes"}
+          size: *size
+    Settings:
+      type: object
+      description: One of capacity and capacityBytes is required.
+      properties: &settings
+        capacity: {type: integer, minimum: 1}
+        capacityBytes: {type: [integer, string], description: "Bytes, or text such as 200GB"}
+        algorithm: {enum: [pooled, rpuc, hpdt, last, ewma, ewma-slow]}
+        attributes: {enum: [history, supplied], default: history}
+        dimension: {type: integer, minimum: 1, maximum: 64, default: 7}
+        feedback: {enum: [cached, all], default: cached}
+        mu: {type: number, exclusiveMinimum: 0, default: 1}
+        zeta: {type: number, minimum: 0, default: 1}
+        xi: {type: number, exclusiveMinimum: 1, default: 10}
+        p0: {type: number, exclusiveMinimum: 0, default: 10}
+        forgetting: {type: number, minimum: 0, maximum: 0.999, default: 0}
+        slotLength: {type: string, default: P1D}
+        timeZone: {type: string, default: UTC}
+        group: {$ref: "#/components/schemas/Name"}
+        stickiness: {type: number, minimum: 0}
+        fillLimit: {type: integer, minimum: 0}
+        fillLimitBytes: {type: [integer, string]}
+        objective: {enum: [bytes, requests], default: bytes}
+    Node:
+      type: object
+      required: [node, algorithm, slotLength, timeZone, group, reports]
+      properties:
+        <<: *settings
+        node: {type: string}
+        reports: {type: integer}
+        lastSlot: {type: integer}
+        openSlot: {type: integer}
+        reportedAt: {type: string, format: date-time}
+    Plan:
+      type: object
+      required: [node, slot, algorithm, contents, fetch, evict]
+      properties:
+        node: {type: string}
+        slot: {type: integer}
+        startsAt: {type: string, format: date-time, description: For nodes that report dates}
+        algorithm: {type: string}
+        contents:
+          type: array
+          description: The best score first
+          items:
+            type: object
+            required: [content, predictedDemand, score]
+            properties:
+              content: *content
+              predictedDemand: {type: number}
+              score: {type: number}
+              size: *size
+              pinned: {type: boolean}
+        fetch: {type: array, items: *content, description: "Pins, then the most valuable first"}
+        evict: {type: array, items: *content}
+        warnings: {type: array, items: {type: string}}
+    Overrides:
+      type: object
+      properties:
+        pin:
+          type: array
+          items:
+            type: object
+            required: [content]
+            properties:
+              content: *content
+              size: *size
+              from: {$ref: "#/components/schemas/Slot"}
+              until: {$ref: "#/components/schemas/Slot"}
+        block:
+          type: array
+          items: {type: object, required: [content], properties: {content: *content}}
+    Served:
+      type: object
+      required: [hits]
+      properties: &served
+        hits: {type: number}
+        hitRatio: {type: number}
+        hitBytes: {type: number}
+        byteHitRatio: {type: number}
+    Account:
+      type: object
+      description: A slot without a plan has only its demand. A share of nothing is left out.
+      required: [demand]
+      properties:
+        <<: *served
+        slot: {type: integer}
+        startsAt: {type: string, format: date-time}
+        scored: {type: boolean}
+        reports: {type: integer}
+        scoredSlots: {type: integer}
+        demand: {type: number}
+        scoredDemand: {type: number}
+        demandBytes: {type: number}
+        bestHits: {type: number}
+        bestHitBytes: {type: number}
+        regret: {type: number}
+        ofOptimal: {type: number}
+        churn: {type: number}
+        predictionError: {type: number}
+        fetched: {type: integer}
+        fetchedBytes: {type: number}
+        baselines:
+          type: object
+          properties:
+            last: {$ref: "#/components/schemas/Served"}
+            ewma: {$ref: "#/components/schemas/Served"}
