@@ -1,0 +1,100 @@
+package io.lowtide.web.page;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.lowtide.web.Access;
+import jakarta.servlet.http.Cookie;
+import jakarta.servlet.http.HttpServletRequest;
+import java.security.GeneralSecurityException;
+import java.security.MessageDigest;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import javax.crypto.Mac;
+import javax.crypto.SecretKeyFactory;
+import javax.crypto.spec.PBEKeySpec;
+import javax.crypto.spec.SecretKeySpec;
+import org.springframework.http.HttpHeaders;
+import org.springframework.stereotype.Component;
+import org.springframework.util.function.SingletonSupplier;
+import org.springframework.web.util.WebUtils;
+
+/**
+ * The cookie that a signed-in browser holds: {@code v1.<expiry>.<signature>}. Its key comes from the admin token, so
+ * every replica can check it, nothing is stored, and a new token ends every sign-in.
+ */
+@Component
+final class Passes {
+    static final String COOKIE = "lowtide-pass";
+    static final Duration LIFE = Duration.ofHours(12);
+    private static final Pattern FORMAT = Pattern.compile("v1\\.(\\d{1,18})\\.[\\w-]+");
+    private static final String BEARER = "Bearer ";
+    /** Makes it slow to guess a weak token from a stolen cookie. */
+    private static final int STRETCHING = 100_000;
+
+    private final Access access;
+    private final Clock clock;
+    private final SingletonSupplier<SecretKeySpec> key = SingletonSupplier.of(this::deriveKey);
+
+    Passes(Access access, Clock clock) {
+        this.access = access;
+        this.clock = clock;
+    }
+
+    boolean admits(HttpServletRequest request) {
+        return !access.required() || hasAdminToken(request) || isSignedIn(request);
+    }
+
+    boolean isSignedIn(HttpServletRequest request) {
+        Cookie cookie = WebUtils.getCookie(request, COOKIE);
+        return cookie != null && isValid(cookie.getValue());
+    }
+
+    String issue() {
+        return signed(clock.instant().plus(LIFE).getEpochSecond());
+    }
+
+    boolean isValid(String pass) {
+        Matcher parts = FORMAT.matcher(pass);
+        if (!access.required() || !parts.matches()) {
+            return false;
+        }
+        long expiry = Long.parseLong(parts.group(1));
+        return expiry > clock.instant().getEpochSecond()
+                && MessageDigest.isEqual(signed(expiry).getBytes(UTF_8), pass.getBytes(UTF_8));
+    }
+
+    private boolean hasAdminToken(HttpServletRequest request) {
+        String header = request.getHeader(HttpHeaders.AUTHORIZATION);
+        return header != null
+                && header.regionMatches(true, 0, BEARER, 0, BEARER.length())
+                && access.isAdmin(header.substring(BEARER.length()).strip());
+    }
+
+    private String signed(long expiry) {
+        String claim = "v1." + expiry;
+        try {
+            Mac mac = Mac.getInstance("HmacSHA256");
+            mac.init(key.obtain());
+            return claim + "."
+                    + Base64.getUrlEncoder().withoutPadding().encodeToString(mac.doFinal(claim.getBytes(UTF_8)));
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    private SecretKeySpec deriveKey() {
+        var token = new PBEKeySpec(access.adminToken().toCharArray(), COOKIE.getBytes(UTF_8), STRETCHING, 256);
+        try {
+            return new SecretKeySpec(
+                    SecretKeyFactory.getInstance("PBKDF2WithHmacSHA256")
+                            .generateSecret(token)
+                            .getEncoded(),
+                    "HmacSHA256");
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+}

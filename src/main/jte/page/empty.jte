@@ -1,0 +1,16 @@
+@import io.lowtide.web.page.*
+@param Frame frame
+@param Commands commands
+@template.page.layout(frame = frame, title = "Add a node", body = @`
+  <section class="card steps">
+    <h1>No nodes yet</h1>
+    <p class="hint">A node is one edge cache. It reports what its users asked for, and is told what to hold next.</p>
+    <h2>1. Add a node, with the size of its cache</h2>
+    <pre>${commands.create("paris-1")}</pre>
+    <h2>2. Report a day's demand, and the answer is the next day's plan</h2>
+    <pre>${commands.report("paris-1", frame.now())}</pre>
+    <h2>Or let the agent report an access log and fill the cache, every night</h2>
+    <pre>${commands.agent("paris-1")}</pre>
+    <p>Then <a href="/">reload this page</a>. To look around first, <code>java -jar lowtide.jar demo</code> starts a generated fleet.</p>
+  </section>
+`)

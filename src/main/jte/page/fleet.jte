@@ -1,0 +1,73 @@
+@import io.lowtide.fleet.Overview.Order
+@import io.lowtide.web.page.*
+@param Frame frame
+@param FleetView view
+!{var totals = view.totals(); var recent = totals.recent(); var query = view.query();}
+@template.page.layout(frame = frame, title = "Fleet", body = @`
+  <div class="title">
+    <h1>Fleet</h1>
+    <p class="hint">Figures cover about each node's last seven reports.</p>
+  </div>
+  <dl class="tiles">
+    @template.page.tile(name = "Hit ratio", value = Words.percent(recent.hits()), note = "best possible " + Words.percent(recent.best()))
+    @template.page.tile(name = "Gain over baseline", value = Words.points(recent.gain()), tone = Words.sign(recent.gain()),
+        note = "last " + Words.percent(recent.last()) + ", ewma " + Words.percent(recent.ewma()))
+    @template.page.tile(name = "Churn", value = Words.percent(recent.churn()), note = "of a cache fetched per slot")
+    @template.page.tile(name = "Troubled nodes", value = Words.count(totals.troubled()) + " of " + Words.count(totals.nodes()),
+        tone = totals.troubled() > 0 ? "down" : "level",
+        note = Words.count(totals.silent()) + " silent, " + Words.count(totals.losing()) + " losing")
+  </dl>
+  <section class="card flush" aria-label="Nodes">
+    <div class="toolbar">
+      <nav class="tabs" aria-label="Which nodes">
+        <a href="${view.link().with("show", "").href()}" aria-current="${String.valueOf(!query.troubledOnly())}">All nodes</a>
+        <a href="${view.link().with("show", "troubled").href()}" aria-current="${String.valueOf(query.troubledOnly())}">Troubled</a>
+      </nav>
+      <form class="search" role="search" action="/">
+        @for(var kept : view.link().with("q", "").parameters().entrySet())
+          <input type="hidden" name="${kept.getKey()}" value="${kept.getValue()}">
+        @endfor
+        <input type="search" name="q" value="${query.search()}" maxlength="128" placeholder="Node or group" aria-label="Node or group">
+        <button>Search</button>
+      </form>
+    </div>
+    @if(view.nodes().isEmpty())
+      <p class="nothing">${query.search().isEmpty() ? "No node is silent or losing." : "No node matches that search."}</p>
+    @else
+      <table class="rows nodes">
+        <thead>
+        <tr>
+          @template.page.column(view = view, order = Order.NODE, name = "Node", style = "text")
+          @template.page.column(view = view, order = Order.TROUBLE, name = "Status", style = "text")
+          <th scope="col" class="trend">Last ${FleetView.TREND_SLOTS} reports</th>
+          @template.page.column(view = view, order = Order.HIT_RATIO, name = "Hit ratio")
+          @template.page.column(view = view, order = Order.GAIN, name = "Gain")
+          @template.page.column(view = view, order = Order.CHURN, name = "Churn")
+          @template.page.column(view = view, order = Order.LAST_REPORT, name = "Last report")
+        </tr>
+        </thead>
+        <tbody>
+        @for(var node : view.nodes())
+          <tr>
+            <th scope="row">
+              <a href="${Link.node(node.id()).href()}">${node.id()}</a>
+              <span class="hint">${node.settings().group()} · ${node.settings().algorithm().label()} · ${Words.budget(node.settings().capacity())}</span>
+            </th>
+            <td class="state">@template.page.status(node = node)</td>
+            <td class="trend"><svg viewBox="0 0 100 24" preserveAspectRatio="none" aria-hidden="true"><polyline points="${view.trend(node)}"></polyline></svg></td>
+            <td class="number" data-label="Hit ratio">@if(node.recent().byBytes())<span class="hint unit">bytes</span> @endif${Words.percent(node.recent().hits())}</td>
+            <td class="number ${Words.sign(node.recent().gain())}" data-label="Gain">${Words.points(node.recent().gain())}</td>
+            <td class="number" data-label="Churn">${Words.percent(node.recent().churn())}</td>
+            <td class="number ${node.silent() ? "down" : "level"}" data-label="Last report" title="${node.reportedAt() == null ? null : node.reportedAt().toString()}">${Words.ago(node.reportedAt(), frame.now())}</td>
+          </tr>
+        @endfor
+        </tbody>
+      </table>
+      @template.page.pager(paging = view.paging(), link = view.link())
+    @endif
+  </section>
+  <p class="hint">
+    Gain is the hit ratio less that of the better of two baselines that are scored beside every plan: <b>last</b> holds
+    what was popular in the last slot, and <b>ewma</b> goes by a running mean.
+  </p>
+`)

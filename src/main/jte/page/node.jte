@@ -1,0 +1,106 @@
+@import io.lowtide.web.page.*
+@param Frame frame
+@param NodeView view
+@param String done
+@param Commands commands
+!{var node = view.node(); var recent = node.recent(); var settings = node.settings(); var planned = view.planned();}
+@template.page.layout(frame = frame, title = node.id(), head = @`
+  <link rel="stylesheet" href="/ui/assets/uplot.css">
+  <link rel="stylesheet" href="/ui/assets/node.css">
+  <script defer src="/ui/assets/uplot.js"></script>
+  <script defer src="/ui/assets/chart.js"></script>
+`, body = @`
+  <div class="title">
+    <a class="crumb" href="/">Fleet</a>
+    <h1>${node.id()}</h1>
+    @template.page.status(node = node)
+    <p class="hint">
+      <a href="${Link.FLEET.with("q", settings.group()).href()}">${settings.group()}</a> · ${settings.algorithm().label()} ·
+      ${Words.budget(settings.capacity())} · last report ${Words.ago(node.reportedAt(), frame.now())}
+    </p>
+  </div>
+  @if(node.silent())
+    <p class="message bad">This node has missed a report. Any plan that it has stays in force and grows stale: check its agent, its token and its link.</p>
+  @endif
+  @if(node.losing())
+    <p class="message warn">
+      Its recent plans served less than a simple baseline would have.
+      @if(settings.fill().limits())
+        Its fill limit of ${Words.budget(settings.fill())} a slot may be holding it back; the baselines have none.
+      @else
+        Check its pins and blocks, then compare algorithms on its logs with <code>replay</code>.
+      @endif
+    </p>
+  @endif
+  @if(node.reportedAt() == null)
+    <section class="card steps">
+      <h2>Waiting for its first report</h2>
+      <p class="hint">Run the agent on the node, or POST a report to <code>/nodes/${node.id()}/observations</code>.</p>
+      <pre>${commands.agent(node.id())}</pre>
+    </section>
+  @else
+    <dl class="tiles">
+      @template.page.tile(name = recent.byBytes() ? "Hit ratio, in bytes" : "Hit ratio", value = Words.percent(recent.hits()),
+          note = "best possible " + Words.percent(recent.best()))
+      @template.page.tile(name = "Gain over baseline", value = Words.points(recent.gain()), tone = Words.sign(recent.gain()),
+          note = "last " + Words.percent(recent.last()) + ", ewma " + Words.percent(recent.ewma()))
+      @template.page.tile(name = "Churn", value = Words.percent(recent.churn()), note = "of the cache fetched per slot")
+      @template.page.tile(name = "Prediction error", value = Words.percent(recent.predictionError()), note = "of the planned contents' demand")
+    </dl>
+  @endif
+  <div class="columns">
+    <div>
+      @template.page.chart(chart = view.chart(), byBytes = recent.byBytes())
+      @template.page.plan(frame = frame, view = view, done = done)
+    </div>
+    <aside>
+      @if(!planned.folders().isEmpty())
+        <section id="folders" class="card">
+          <h2>Taste</h2>
+          <p class="hint">The plan's predicted demand, by folder.</p>
+          @template.page.bars(bars = planned.folders(), shares = true)
+        </section>
+      @endif
+      <form class="card fields" role="search" action="${Link.node(node.id()).under("content").href()}">
+        <h2>Why is it in or out?</h2>
+        <div class="search">
+          <input name="id" maxlength="2048" placeholder="A content's whole id" aria-label="Content to explain" required>
+          <button>Explain</button>
+        </div>
+      </form>
+      <form id="override" class="card fields" method="post" action="${Link.node(node.id()).with("tab", Tab.RULES.parameter()).under("overrides").href()}">
+        <h2>Pin or block</h2>
+        <input type="hidden" name="_csrf" value="${frame.csrf()}">
+        <label>Content <input name="id" maxlength="2048" placeholder="/v/launch.mp4" required></label>
+        @template.page.pinFields(form = OverrideForm.blank(""), dated = view.dated())
+        <div class="buttons">
+          <button class="primary" name="change" value="pin">Pin</button>
+          <button name="change" value="block">Block</button>
+        </div>
+      </form>
+      <section id="weights" class="card">
+        <h2>Learned weights</h2>
+        @if(planned.weights().isEmpty())
+          <p class="hint">${settings.algorithm().label()} follows a fixed rule and learns none.</p>
+        @else
+          <p class="hint">
+            @if(settings.algorithm().linear())
+              Predicted demand is the sum of each attribute times its weight.
+            @else
+              How far each sign moves a content's predicted share, up or down from its usual level.
+            @endif
+          </p>
+          @template.page.bars(bars = planned.weights())
+        @endif
+      </section>
+      <details class="card">
+        <summary>Settings</summary>
+        <table class="plain">
+          @for(var setting : settings.toMap().entrySet())
+            <tr><th scope="row">${setting.getKey()}</th><td class="number">${String.valueOf(setting.getValue())}</td></tr>
+          @endfor
+        </table>
+      </details>
+    </aside>
+  </div>
+`)

@@ -1,0 +1,69 @@
+"use strict";
+
+// Draws #chart from its rows of label, plan, best, last and ewma. The page works without it.
+(() => {
+  const box = document.getElementById("chart");
+  if (!box) {
+    return;
+  }
+  const rows = JSON.parse(box.dataset.rows);
+  const column = (at) => rows.map((row) => row[at] ?? null);
+  const data = [rows.map((row, at) => at), ...[1, 2, 3, 4].map(column)];
+  const colour = (name) => getComputedStyle(box).getPropertyValue(name);
+  const size = () => ({ width: box.clientWidth, height: 250 });
+  const label = (at) => rows[at]?.[0] ?? "";
+
+  // Until the pointer is over the chart, the legend shows the latest slot.
+  const line = (name, tone, style) => ({
+    label: name,
+    stroke: colour(tone),
+    width: 1.25,
+    points: { show: rows.length < 12, fill: colour(tone) },
+    value: (plot, value, series, at) => {
+      const shown = at === null ? data[series].at(-1) : value;
+      return shown === null ? "–" : shown.toFixed(1) + "%";
+    },
+    ...style,
+  });
+
+  const axis = (more) => ({
+    stroke: colour("--faint"),
+    font: "12px " + getComputedStyle(box).fontFamily,
+    ticks: { show: false },
+    grid: { stroke: colour("--line"), width: 1 },
+    ...more,
+  });
+
+  const draw = () => new uPlot({
+    ...size(),
+    padding: [10, 36, 0, 0],
+    scales: {
+      x: { time: false, range: (plot, low, high) => (rows.length > 1 ? [low, high] : [-1, 1]) },
+      y: { range: (plot, low, high) => [Math.max(0, (low ?? 0) - 2), Math.min(100, (high ?? 100) + 2)] },
+    },
+    axes: [
+      axis({
+        space: 110,
+        size: 30,
+        grid: { show: false },
+        incrs: [1, 2, 4, 7, 14, 28, 56, 112, 224, 448, 896],
+        values: (plot, ticks) => ticks.map(label),
+      }),
+      axis({ size: 48, values: (plot, ticks) => ticks.map((tick) => tick + "%") }),
+    ],
+    series: [
+      { label: "Slot", value: (plot, at) => label(at ?? rows.length - 1) },
+      line("Plan", "--accent", { width: 2.5 }),
+      line("Best possible", "--faint", { dash: [5, 4] }),
+      line("last", "--amber"),
+      line("ewma", "--violet"),
+    ],
+  }, data, box);
+
+  let plot = draw();
+  new ResizeObserver(() => plot.setSize(size())).observe(box);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
+    plot.destroy();
+    plot = draw();
+  });
+})();
