@@ -14,8 +14,8 @@ import java.util.zip.GZIPInputStream;
 public final class Compression {
     private static final String GZIP = "1f8b";
     private static final String ZSTD = "28b52ffd";
-    private static final Map<String, String> OTHERS =
-            Map.of("425a68", "bzip2", "fd377a58", "xz", "04224d18", "lz4", "504b0304", "zip or Excel");
+    private static final Map<String, String> OTHERS = Map.of(
+            "425a68", "bzip2", "fd377a58", "xz", "04224d18", "lz4", "502a4d18", "pzstd", "504b0304", "zip or Excel");
 
     private Compression() {}
 
@@ -33,7 +33,8 @@ public final class Compression {
         for (Map.Entry<String, String> other : OTHERS.entrySet()) {
             if (magic.startsWith(other.getKey())) {
                 throw new UnreadableInputException(
-                        "this is a " + other.getValue() + " file; give plain text, or text packed with gzip or zstd");
+                        "this is a " + other.getValue() + " file; give plain text, or text packed with gzip or zstd,"
+                                + " or unpack it into standard input");
             }
         }
         if (magic.startsWith(GZIP)) {
@@ -79,7 +80,12 @@ public final class Compression {
             try {
                 return in.read(buffer, from, length);
             } catch (RuntimeException e) {
-                throw new IOException("zstd: " + e.getMessage(), e);
+                boolean window = String.valueOf(e.getMessage()).contains("Window size");
+                throw new IOException(
+                        window
+                                ? "it was packed with a zstd window over 8 MiB; unpack it with zstd -dc into standard input"
+                                : "zstd: " + e.getMessage(),
+                        e);
             }
         }
     }

@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One node's report of one slot, as CSV: {@code content,demand[,size]}, with or without that header. */
 public final class CsvReport {
+    private static final List<String> TOTALS = List.of("Total", "TOTAL", "total", "Grand Total", "Sum");
+
     private final Demand.Builder demand = new Demand.Builder();
     private List<String> slotAndNode = List.of();
 
@@ -45,7 +47,20 @@ public final class CsvReport {
                     report.demand.add(content, amount, size);
                 })
                 .read(head, text, maxRows);
-        return report.demand.build();
+        return withoutTotals(report.demand.build());
+    }
+
+    /** A spreadsheet's last row would otherwise become the most popular content. */
+    private static Demand withoutTotals(Demand demand) {
+        for (String label : TOTALS) {
+            int at = demand.contents().indexOf(label);
+            double others = at < 0 ? 0 : demand.total() - demand.amounts()[at];
+            if (demand.size() > 2 && others > 0 && Math.abs(demand.amounts()[at] - others) <= 1e-6 * others) {
+                throw new InvalidInputException(
+                        "the row " + quote(label) + " is the sum of the others; leave out the row of totals");
+            }
+        }
+        return demand;
     }
 
     /** A whole trace sent by mistake would otherwise be summed into one slot. */

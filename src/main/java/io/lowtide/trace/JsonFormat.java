@@ -60,12 +60,10 @@ final class JsonFormat {
     private JsonFormat() {}
 
     static @Nullable LogEntry read(byte[] line, int from, int to) {
+        // Decoding first lets a line pass in which nginx left a client's bytes that are not UTF-8.
+        String text = new String(line, from, to - from, UTF_8);
         JsonFormat object = new JsonFormat();
-        // The parser would take a zero byte near the start for UTF-16.
-        if (Ascii.find(line, from, to, '\0') < to) {
-            return null;
-        }
-        try (JsonParser parser = JSON.createParser(ObjectReadContext.empty(), line, from, to - from)) {
+        try (JsonParser parser = JSON.createParser(ObjectReadContext.empty(), text)) {
             parser.nextToken();
             for (String name = parser.nextName(); name != null; name = parser.nextName()) {
                 object.take(KEYS.get(name.toLowerCase(Locale.ROOT)), parser);
@@ -124,7 +122,10 @@ final class JsonFormat {
     }
 
     private long number(Field field) {
-        return Ascii.number(get(field), 0, get(field).length);
+        byte[] text = get(field);
+        // Some log shippers write 200 as 200.0.
+        boolean pointZero = text.length > 2 && Ascii.is(text, text.length - 2, text.length, ".0");
+        return Ascii.number(text, 0, text.length - (pointZero ? 2 : 0));
     }
 
     private String text(Field field) {

@@ -92,6 +92,7 @@ class CsvReportTest {
                     content,demand~,1                | row 2: content is empty
                     content,demand,size~a,1,0.5      | row 2: size is '0.5'
                     content,demand,size~a,1,-1       | row 2: size is -1
+                    a,1~b,2~Total,3                  | the row 'Total' is the sum
                     slot,content,demand~1,a,1~2,a,1  | row 3: its slot or node differs
                     """)
     void read_invalidValue_namesTheRow(String body, String message) {

@@ -32,7 +32,7 @@ class LogParserTest {
                         + "\"status\":\"200\",\"bytes_sent\":\"800\",\"body_bytes_sent\":\"500\"}",
                 "{\"msec\":1772366400.5,\"geo\":{\"status\":1},\"method\":\"GET\",\"uri\":\"\\/v\\/a.mp4\","
                         + "\"args\":\"q=1\",\"status\":200,\"bytes\":500}",
-                "{\"timestamp\":1772366400500,\"request_uri\":\"/v/a.mp4?q=1\",\"uri\":\"/x\",\"status\":200,\"size\":500}",
+                "{\"timestamp\":1772366400500,\"request_uri\":\"/v/a.mp4?q=1\",\"uri\":\"/x\",\"status\":200.0,\"size\":500}",
                 "#Version: 1.0\n#Fields: date time x-edge-location sc-bytes cs-method cs-uri-stem sc-status cs-uri-query\n"
                         + "2026-03-01\t12:00:00\tLAX1\t500\tGET\t/v/a.mp4\t200\tq=1",
                 "#Fields: date time\n#Fields: sc-status cs(User-Agent) cs-uri time cs-method date sc-bytes\n"
