@@ -10,8 +10,8 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Objects;
 import java.util.Random;
 import java.util.concurrent.ExecutionException;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 /** Runs on an edge node: reports its logs and applies its plan. */
 public final class Agent {
     private final AgentSettings settings;
-    private final Clock clock;
+    private final InstantSource clock;
     private final Console console;
     private final ServiceClient service;
     private final Reporter reporter;
@@ -39,7 +39,7 @@ public final class Agent {
 
     private record StoredNode(int version, String id, Node settings) {}
 
-    public Agent(AgentSettings settings, Clock clock, Console console) {
+    public Agent(AgentSettings settings, InstantSource clock, Console console) {
         this.settings = settings;
         this.clock = clock;
         this.console = console;
@@ -98,7 +98,7 @@ public final class Agent {
                 }
             }
             reporter.summarise();
-            return fillOnce(filler, backoff, patience.minus(waited));
+            return fillOnce(filler, backoff, patience.minus(waited)) && !reporter.wasRefused();
         }
     }
 

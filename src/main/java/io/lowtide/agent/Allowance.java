@@ -9,9 +9,6 @@ import java.util.TreeMap;
  * in bands of demand, and once more to be admitted.
  */
 final class Allowance {
-    /** A row's JSON, without its id, is no longer than this. */
-    private static final int ROW_BYTES = 80;
-
     private final Map<Long, Room> bands = new TreeMap<>(Comparator.reverseOrder());
     private Room left;
     private long lowestBand = Long.MIN_VALUE;
@@ -30,13 +27,14 @@ final class Allowance {
         }
     }
 
+    /** The bytes are those of the ids, which in a log are ASCII. */
     Allowance(long rows, long bytes) {
         left = new Room(rows, bytes);
     }
 
     /** Just under the service's limits: a size that is learned between the two showings can move a row. */
     static Allowance ofService() {
-        return new Allowance(990_000, 200 << 20);
+        return new Allowance(990_000, 60 << 20);
     }
 
     void expect(double demand, String content) {
@@ -68,7 +66,6 @@ final class Allowance {
     }
 
     private static Room cost(String content) {
-        long escapes = content.chars().filter(c -> c == '"' || c == '\\').count();
-        return new Room(1, ROW_BYTES + content.length() + escapes);
+        return new Room(1, content.length());
     }
 }

@@ -5,7 +5,7 @@ import static io.lowtide.demand.InvalidInputException.quote;
 import io.lowtide.demand.ByteSize;
 import java.io.IOException;
 import java.net.ConnectException;
-import java.time.Clock;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
@@ -35,7 +35,7 @@ final class Fill {
     private int unreachable;
 
     /** @param unchecked the held contents that are due for revalidation; the fill takes out those it gets to */
-    record Terms(Node node, Pace pace, Clock clock, Set<String> unchecked) {}
+    record Terms(Node node, Pace pace, InstantSource clock, Set<String> unchecked) {}
 
     private interface Step {
         void run() throws IOException, Refused, Pace.WindowClosed;

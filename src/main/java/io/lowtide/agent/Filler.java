@@ -3,8 +3,8 @@ package io.lowtide.agent;
 import io.lowtide.demand.ByteSize;
 import io.lowtide.demand.SlotCalendar;
 import java.io.IOException;
-import java.time.Clock;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
@@ -22,7 +22,7 @@ final class Filler {
     private final Refusals refusals;
     private final Window window;
     private final long bytesPerSecond;
-    private final Clock clock;
+    private final InstantSource clock;
     private final Console console;
 
     private final Set<String> unchecked = new HashSet<>();
@@ -30,6 +30,9 @@ final class Filler {
     private @Nullable Inventory told;
     private @Nullable Instant checkedPeriod;
     private boolean unfinished;
+
+    /** No refusal expires within a fill, which tries each content once and would evict another for nothing. */
+    private Instant begun = Instant.EPOCH;
 
     enum Outcome {
         WINDOW_SHUT,
@@ -40,7 +43,7 @@ final class Filler {
 
     private record Inventory(Map<String, Long> held, List<String> uncacheable) {}
 
-    Filler(AgentSettings settings, ServiceClient service, Clock clock, Console console) throws IOException {
+    Filler(AgentSettings settings, ServiceClient service, InstantSource clock, Console console) throws IOException {
         AgentSettings.Fill fill = settings.fill();
         this.cache = Cache.of(fill, settings.state(), console);
         // What one mode cannot hold, the other may.
@@ -96,6 +99,7 @@ final class Filler {
         if (closes == null) {
             return null;
         }
+        begun = now;
         cache.reconcile();
         Instant period = closes.equals(Instant.MAX) ? endOfSlotOrDay(calendar, now) : closes;
         if (!period.equals(checkedPeriod)) {
@@ -144,6 +148,9 @@ final class Filler {
         Plan plan = tell();
         for (int round = 0; round < MOST_ROUNDS; round++) {
             if (!fill.apply(plan) && inventory().equals(told)) {
+                if (plan.warnings() != null) {
+                    plan.warnings().forEach(warning -> console.warn("the service says: " + warning));
+                }
                 return true;
             }
             plan = tell();
@@ -153,7 +160,7 @@ final class Filler {
     }
 
     private Inventory inventory() {
-        return new Inventory(cache.held(), refusals.standing(clock.instant()));
+        return new Inventory(cache.held(), refusals.standing(begun));
     }
 
     /** A fill starts with this, so that the plan and its fill limit rest on what is really there. */

@@ -17,11 +17,12 @@ import java.util.zip.ZipException;
 
 /** One log, held open so that a rename or a deletion cannot change what is read. */
 final class LogFile implements Closeable {
-    private static final int OVERLAP = 256;
+    private static final int COMPARED_BYTES = 4096;
 
     private final Path path;
     private final BasicFileAttributes attributes;
     private final FileChannel channel;
+    private final byte[] opening;
     private final boolean compressed;
     private boolean truncated;
 
@@ -29,7 +30,8 @@ final class LogFile implements Closeable {
         this.path = path;
         this.attributes = attributes;
         this.channel = FileChannel.open(path, READ);
-        this.compressed = Compression.isCompressed(bytesAt(0, 4));
+        this.opening = bytesAt(0, COMPARED_BYTES);
+        this.compressed = Compression.isCompressed(Arrays.copyOf(opening, 4));
     }
 
     Path path() {
@@ -51,7 +53,7 @@ final class LogFile implements Closeable {
 
     /** Whether the file was emptied or cut after it was opened. */
     boolean truncated() throws IOException {
-        return truncated || channel.size() < attributes.size();
+        return truncated || channel.size() < attributes.size() || !stillHas(opening, 0);
     }
 
     /** The lines from an offset in the uncompressed text. */
@@ -65,6 +67,10 @@ final class LogFile implements Closeable {
             // Its compression has only just begun.
             return new LogLines(InputStream.nullInputStream(), 0, offset, true);
         }
+    }
+
+    private boolean stillHas(byte[] bytes, long position) throws IOException {
+        return Arrays.equals(bytes, bytesAt(position, bytes.length));
     }
 
     private byte[] bytesAt(long position, int length) throws IOException {
@@ -96,13 +102,13 @@ final class LogFile implements Closeable {
         @Override
         public int read(byte[] into, int offset, int length) throws IOException {
             int count = channel.read(ByteBuffer.wrap(into, offset, length), position);
-            if (!Arrays.equals(behind, bytesAt(position - behind.length, behind.length))) {
+            if (!stillHas(opening, 0) || !stillHas(behind, position - behind.length)) {
                 truncated = true;
                 return -1;
             }
             if (count > 0) {
                 position += count;
-                behind = Arrays.copyOfRange(into, offset + Math.max(0, count - OVERLAP), offset + count);
+                behind = Arrays.copyOfRange(into, offset + Math.max(0, count - COMPARED_BYTES), offset + count);
             }
             return count;
         }

@@ -2,8 +2,8 @@ package io.lowtide.agent;
 
 import java.io.IOException;
 import java.io.InputStream;
-import java.time.Clock;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.concurrent.locks.LockSupport;
 
 /** Keeps one fill under the rate limit and inside its window. */
@@ -14,7 +14,7 @@ final class Pace {
     /** Idle time earns no more credit than this, so that a pause is not followed by a burst. */
     private static final long CREDIT = SECOND / 20;
 
-    private final Clock clock;
+    private final InstantSource clock;
     private final Instant closes;
     private final long bytesPerSecond;
     private final byte[] chunk;
@@ -30,7 +30,7 @@ final class Pace {
         void write(byte[] chunk, int length) throws IOException, Refused;
     }
 
-    Pace(Clock clock, Instant closes, long bytesPerSecond) {
+    Pace(InstantSource clock, Instant closes, long bytesPerSecond) {
         this.clock = clock;
         this.closes = closes;
         this.bytesPerSecond = bytesPerSecond;

@@ -1,18 +1,24 @@
 package io.lowtide.agent;
 
+import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** What the agent needs of a cache plan. It works out evictions itself, from what is really held. */
-record Plan(long slot, List<Entry> contents, List<String> fetch) {
+record Plan(
+        List<Entry> contents, List<String> fetch, @Nullable List<String> warnings) {
 
-    record Entry(String content, @Nullable Long size) {}
+    record Entry(
+            String content, @Nullable Long size, @Nullable Boolean pinned) {}
 
-    /** The contents, best first. */
+    /** The contents, best first. A pin comes before all others, whatever its score. */
     List<String> ranked() {
-        return contents.stream().map(Entry::content).toList();
+        return contents.stream()
+                .sorted(Comparator.comparing(entry -> entry.pinned() == null || !entry.pinned()))
+                .map(Entry::content)
+                .toList();
     }
 
     /** The contents that are not held, the most valuable first. */

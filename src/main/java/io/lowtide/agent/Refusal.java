@@ -44,7 +44,7 @@ enum Refusal {
             return null;
         }
         // A pinned launch may reach the origin later in the same night.
-        return Duration.ofSeconds(Math.min(slotLength.toSeconds() / 2, this == WITHDRAWN ? 3600 : 12 * 3600));
+        return Duration.ofSeconds(Math.min((slotLength.toSeconds() + 1) / 2, this == WITHDRAWN ? 3600 : 12 * 3600));
     }
 
     /**

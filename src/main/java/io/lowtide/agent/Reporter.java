@@ -3,9 +3,9 @@ package io.lowtide.agent;
 import io.lowtide.demand.SlotCalendar;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.ToLongFunction;
@@ -17,13 +17,14 @@ final class Reporter {
 
     private final AgentSettings.Logs logs;
     private final Path state;
-    private final Clock clock;
+    private final InstantSource clock;
     private final Console console;
     private @Nullable Spool open;
 
     /** Every line that was written before this has been read. */
     private @Nullable Instant readUpTo;
 
+    private boolean refused;
     private long lines;
     private long counted;
     private long fills;
@@ -33,7 +34,7 @@ final class Reporter {
     private long sentSlots;
     private long sentRequests;
 
-    Reporter(AgentSettings settings, Clock clock, Console console) {
+    Reporter(AgentSettings settings, InstantSource clock, Console console) {
         this.logs = settings.logs();
         this.state = settings.state();
         this.clock = clock;
@@ -45,10 +46,12 @@ final class Reporter {
         Spool spool = open != null && open.calendar().equals(calendar) ? open : new Spool(state, calendar, dry);
         open = null;
         readUpTo = null;
-        if (node.lastSlot() != null) {
+        Instant now = clock.instant();
+        spool.returnTo(calendar.slotAt(now));
+        // A last slot that has not ended came from a wrong clock, and the service takes it back.
+        if (node.lastSlot() != null && node.lastSlot() < calendar.slotAt(now)) {
             spool.closeThrough(node.lastSlot());
         }
-        Instant now = clock.instant();
         spool.acceptUntil(now.plus(CLOCK_TOLERANCE));
         long lateBefore = spool.late();
         long earlyBefore = spool.early();
@@ -78,7 +81,13 @@ final class Reporter {
         for (long slot : due) {
             long requests = requests(spool, slot);
             Path report = spool.seal(slot, trueSize);
-            if (service.report(slot, report)) {
+            ServiceClient.Receipt receipt = service.report(slot, report);
+            if (receipt.objection() != null) {
+                refused = true;
+                console.warn(receipt.objection() + "; the report is kept in " + spool.setAside(slot));
+                continue;
+            }
+            if (receipt.taken()) {
                 sentSlots++;
                 sentRequests += requests;
             } else {
@@ -89,6 +98,11 @@ final class Reporter {
             spool.remove(slot);
         }
         return true;
+    }
+
+    /** Whether the service has ever found a report of this process invalid. */
+    boolean wasRefused() {
+        return refused;
     }
 
     void rehearse() {

@@ -12,9 +12,9 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -33,12 +33,17 @@ final class ServiceClient {
 
     private final AgentSettings.Service settings;
     private final Endpoint endpoint;
-    private final Clock clock;
+    private final InstantSource clock;
     private final String path;
     private volatile Instant quietUntil = Instant.MIN;
 
     /** @param plan null if there is none yet, or if it is still the one with the tag that was given */
     record Polled(@Nullable Plan plan, @Nullable String tag) {}
+
+    /** A report that is neither taken nor objected to came for a slot that another had closed. */
+    record Receipt(boolean taken, @Nullable String objection) {}
+
+    private record Holding(String content, long size) {}
 
     private record Problem(
             @Nullable String detail, @Nullable Long openSlot) {}
@@ -47,7 +52,7 @@ final class ServiceClient {
         T from(Answer answer) throws IOException;
     }
 
-    ServiceClient(AgentSettings.Service settings, Clock clock) {
+    ServiceClient(AgentSettings.Service settings, InstantSource clock) {
         this.settings = settings;
         this.clock = clock;
         this.path = "/nodes/" + settings.node();
@@ -95,20 +100,25 @@ final class ServiceClient {
                 + "If authentication is on, either way needs the admin token.");
     }
 
-    /** Sends a gzipped report. False if the service had already closed the slot with another. */
-    boolean report(long slot, Path body) throws IOException {
+    /** Sends a gzipped report. Throws if it is worth sending again. */
+    Receipt report(long slot, Path body) throws IOException {
         HttpRequest.Builder request = gzipped("/observations")
                 .timeout(TIMEOUT.plusSeconds(Files.size(body) / SLOWEST_BYTES_PER_SECOND))
                 .POST(BodyPublishers.ofFile(body));
         return call(request, answer -> {
-            if (answer.status() != 409) {
-                return accept(answer);
+            int status = answer.status();
+            if (status != 409 && status != 413 && status != 422) {
+                return new Receipt(accept(answer), null);
             }
             Problem problem = problem(answer);
-            if (problem.openSlot() == null || problem.openSlot() <= slot) {
+            if (status == 409 && problem.openSlot() != null && problem.openSlot() > slot) {
+                return new Receipt(false, null);
+            }
+            // With no detail it is a gateway's refusal, which its operator can lift.
+            if (status == 409 || problem.detail() == null) {
                 throw refusal(answer, problem);
             }
-            return false;
+            return new Receipt(false, refusal(answer, problem).getMessage());
         });
     }
 
@@ -126,16 +136,19 @@ final class ServiceClient {
 
     /** Says what the node holds and what it cannot hold, and gives the plan that is made from that. */
     Plan inventory(Map<String, Long> sizes, List<String> uncacheable) throws IOException {
-        List<Plan.Entry> contents = sizes.entrySet().stream()
-                .map(held -> new Plan.Entry(held.getKey(), held.getValue()))
+        List<Holding> contents = sizes.entrySet().stream()
+                .map(held -> new Holding(held.getKey(), held.getValue()))
                 .toList();
         ByteArrayOutputStream body = new ByteArrayOutputStream();
         try (OutputStream out = new GZIPOutputStream(body)) {
             JSON.writeValue(out, Map.of("contents", contents, "uncacheable", uncacheable));
         }
-        return call(
-                gzipped("/inventory").PUT(BodyPublishers.ofByteArray(body.toByteArray())),
-                answer -> read(answer, Plan.class));
+        return call(gzipped("/inventory").PUT(BodyPublishers.ofByteArray(body.toByteArray())), answer -> {
+            if (answer.status() == 204) {
+                throw new ServiceException("the node was reset during the fill", true, Duration.ZERO);
+            }
+            return read(answer, Plan.class);
+        });
     }
 
     private HttpRequest.Builder gzipped(String route) {
@@ -194,7 +207,9 @@ final class ServiceClient {
         quietUntil = clock.instant().plus(retryAfter);
         String detail = problem.detail() != null
                 ? ": " + problem.detail().replaceAll("\\p{Cntrl}", " ")
-                : status < 500 ? "; check that --server is the address of Lowtide" : "";
+                : status < 500 && status != 413 && status != 429
+                        ? "; check that --server is the address of Lowtide"
+                        : "";
         String remedy = status == 401 || status == 403
                 ? " (the agent takes the node's token from LOWTIDE_TOKEN or --token-file)"
                 : "";

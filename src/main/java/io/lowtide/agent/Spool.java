@@ -115,6 +115,16 @@ final class Spool implements LogFollower.Sink {
         closedThrough = Math.max(closedThrough, slot);
     }
 
+    /** Opens the slots from this one on again, if a clock that ran ahead has closed later ones. */
+    void returnTo(long current) throws IOException {
+        if (closedThrough > current) {
+            closedThrough = current - 1;
+            for (long slot : dry ? Set.<Long>of() : slots.tailMap(current).keySet()) {
+                Files.deleteIfExists(report(slot));
+            }
+        }
+    }
+
     /** Takes no request dated after this: its clock is wrong, and it would wait here for ever. */
     void acceptUntil(Instant latest) {
         horizon = latest.getEpochSecond();
@@ -194,6 +204,14 @@ final class Spool implements LogFollower.Sink {
                     .write(calendar.start(slot), Allowance.ofService(), new StateFile(report(slot)));
         }
         return report(slot);
+    }
+
+    /** Takes a sealed slot out of the queue, and gives the place where its report is kept. */
+    Path setAside(long slot) throws IOException {
+        Path kept = Files.createDirectories(directory.resolveSibling("refused")).resolve(slot + ".json.gz");
+        new StateFile(kept).replace(out -> Files.copy(report(slot), out));
+        remove(slot);
+        return kept;
     }
 
     void remove(long slot) throws IOException {

@@ -14,6 +14,7 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -114,7 +115,25 @@ class LogFollowerTest implements LogFollower.Sink {
     @Test
     void readAll_truncatedAndRegrownWhileBeingRead_readsBothInFull() throws IOException {
         log.append(lines("/old", "/old").repeat(500));
-        String next = lines("/newer", "/newer").repeat(600);
+        copyAndTruncateAtTheNextLine(lines("/newer", "/newer").repeat(600));
+
+        assertThat(follow()).hasSize(2200).filteredOn("/old"::equals).hasSize(1000);
+        assertThat(follower.unreadable()).isZero();
+    }
+
+    @Test
+    void readAll_truncatedAndRegrownToTheSameLastLine_isNotTakenForTheOldLog() throws IOException {
+        String last = AccessLog.line(START, "/c", 1);
+        log.append(AccessLog.line(START, "/a", 1) + last);
+        follow();
+        Path older = Files.writeString(rotation.numbered(2, ""), lines("/older"));
+        Files.setLastModifiedTime(older, FileTime.from(Instant.EPOCH));
+        copyAndTruncateAtTheNextLine(AccessLog.line(START, "/b", 1) + last + last);
+
+        assertThat(follow()).containsExactly("/older", "/b", "/c", "/c");
+    }
+
+    private void copyAndTruncateAtTheNextLine(String next) {
         onLine = () -> {
             onLine = () -> {};
             try {
@@ -125,9 +144,6 @@ class LogFollowerTest implements LogFollower.Sink {
                 throw new AssertionError(e);
             }
         };
-
-        assertThat(follow()).hasSize(2200).filteredOn("/old"::equals).hasSize(1000);
-        assertThat(follower.unreadable()).isZero();
     }
 
     @Test

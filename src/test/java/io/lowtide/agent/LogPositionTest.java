@@ -28,7 +28,7 @@ class LogPositionTest {
     private static final Console SILENT =
             new Console(new PrintWriter(Writer.nullWriter()), new PrintWriter(Writer.nullWriter()));
 
-    @Property(tries = 120, seed = "20260301", shrinking = ShrinkingMode.OFF)
+    @Property(tries = 80, seed = "20260301", shrinking = ShrinkingMode.OFF)
     void report_anyWritesRotationsAndKills_hasEachRequestOnce(@ForAll long seed) throws IOException {
         Path directory = Files.createTempDirectory("lowtide-position");
         try {

@@ -81,6 +81,18 @@ class SpoolTest {
     }
 
     @Test
+    void returnTo_afterAClockThatRanAhead_takesThePresentAgain() throws IOException {
+        Spool spool = open();
+        spool.closeThrough(400);
+
+        spool.returnTo(5);
+        spool.add(request(4, "/a", 200, 1));
+        spool.add(request(5, "/a", 200, 1));
+
+        assertThat(spool.waiting()).containsOnlyKeys(5L);
+    }
+
+    @Test
     void open_anotherCalendar_startsAgain() throws IOException {
         Spool spool = open();
         spool.add(request(5, "/a", 200, 1));
@@ -105,7 +117,7 @@ class SpoolTest {
 
     @Test
     void admits_moreRowsOrBytesThanFit_keepsTheMostDemanded() {
-        for (Allowance allowance : List.of(new Allowance(25, 1 << 20), new Allowance(1000, 25 * 82))) {
+        for (Allowance allowance : List.of(new Allowance(25, 1 << 20), new Allowance(1000, 25 * 2))) {
             List<Integer> demands =
                     IntStream.range(0, 100).map(i -> i % 10).boxed().toList();
             demands.forEach(demand -> allowance.expect(demand, "/a"));
