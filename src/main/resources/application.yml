@@ -13,6 +13,12 @@ lowtide:
     slots: 2000
     # How many of those keep their plan.
     plans: 100
+  metrics:
+    # How many nodes get series of their own: the troubled ones first, then by id. The fleet's series cover all.
+    max-nodes: 500
+  page:
+    # A line of text shown at the top of every page, such as "Staging".
+    notice: ""
 
 server:
   tomcat:
@@ -29,8 +35,21 @@ spring:
   application:
     name: lowtide
   autoconfigure:
+    # Unused, and each costs time and memory at every start.
     exclude:
+      - org.springframework.boot.actuate.autoconfigure.endpoint.jackson.JacksonEndpointAutoConfiguration
+      - org.springframework.boot.actuate.autoconfigure.info.InfoContributorAutoConfiguration
+      - org.springframework.boot.autoconfigure.aop.AopAutoConfiguration
+      - org.springframework.boot.autoconfigure.task.TaskExecutionAutoConfiguration
+      - org.springframework.boot.data.autoconfigure.metrics.DataRepositoryMetricsAutoConfiguration
+      - org.springframework.boot.data.autoconfigure.web.DataWebAutoConfiguration
+      - org.springframework.boot.health.autoconfigure.application.SslHealthContributorAutoConfiguration
+      - org.springframework.boot.jdbc.autoconfigure.DataSourceInitializationAutoConfiguration
+      - org.springframework.boot.micrometer.metrics.autoconfigure.ssl.SslMetricsAutoConfiguration
+      - org.springframework.boot.micrometer.metrics.autoconfigure.task.TaskExecutorMetricsAutoConfiguration
+      - org.springframework.boot.micrometer.observation.autoconfigure.ScheduledTasksObservationAutoConfiguration
       - org.springframework.boot.security.autoconfigure.UserDetailsServiceAutoConfiguration
+      - org.springframework.boot.transaction.jta.autoconfigure.JtaAutoConfiguration
       - org.springframework.boot.webmvc.autoconfigure.error.ErrorMvcAutoConfiguration
   datasource:
     hikari:
@@ -47,6 +66,8 @@ spring:
     open-in-view: false
     hibernate:
       ddl-auto: none
+    properties:
+      hibernate.xml_mapping_enabled: false
   mvc:
     formcontent:
       filter:
@@ -81,3 +102,6 @@ logging:
     root: warn
     io.lowtide: info
     org.springframework.web.servlet.PageNotFound: error
+    # Each only repeats a failure that is reported elsewhere.
+    org.hibernate.orm.jdbc.error: error
+    org.springframework.boot.web.server.servlet.context: error

@@ -51,6 +51,7 @@ final class ServeCommand implements Callable<Integer> {
                 Server.start(new ServerOptions().port(port).address(address).dataDirectory(dataDirectory))) {
             spec.commandLine().getOut().println("Lowtide is ready at " + server.url());
             spec.commandLine().getOut().flush();
+            IdleMemory.watch();
             server.awaitStop();
         }
         return ExitCode.OK;

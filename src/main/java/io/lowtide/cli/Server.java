@@ -26,6 +26,7 @@ import org.springframework.boot.SpringApplication;
 import org.springframework.boot.context.event.ApplicationEnvironmentPreparedEvent;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.NestedExceptionUtils;
+import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.util.FileSystemUtils;
 import org.springframework.web.context.support.StandardServletEnvironment;
@@ -74,9 +75,8 @@ public final class Server implements AutoCloseable {
             EmbeddedPostgres postgres = EmbeddedPostgres.start(dataDirectory(options));
             parts.push(postgres);
             // PostgreSQL starts while Spring reads its configuration.
-            spring.addInitializers(starting -> starting.addBeanFactoryPostProcessor(beans -> starting.getEnvironment()
-                    .getPropertySources()
-                    .addFirst(new MapPropertySource("embedded", ServerOptions.propertiesOf(await(postgres))))));
+            spring.addInitializers(starting -> starting.addBeanFactoryPostProcessor(
+                    beans -> connect(starting.getEnvironment(), postgres, options)));
         }
         try {
             ConfigurableApplicationContext running = spring.run();
@@ -129,9 +129,15 @@ public final class Server implements AutoCloseable {
         }
     }
 
-    private static Database await(EmbeddedPostgres postgres) {
+    private static void connect(ConfigurableEnvironment environment, EmbeddedPostgres postgres, ServerOptions options) {
         try {
-            return postgres.database();
+            if (!options.throwaway
+                    && !environment.getProperty("spring.datasource.url", "").isBlank()) {
+                throw new IOException("spring.datasource.url comes from a file, where it is read too late;"
+                        + " set SPRING_DATASOURCE_URL, _USERNAME and _PASSWORD in the environment");
+            }
+            Map<String, Object> properties = ServerOptions.propertiesOf(postgres.database());
+            environment.getPropertySources().addFirst(new MapPropertySource("embedded", properties));
         } catch (IOException e) {
             // The one failure that Spring does not answer with a stack trace.
             RuntimeException abandoned = new SpringApplication.AbandonedRunException();
