@@ -4,7 +4,8 @@ package io.lowtide.demand;
  * What a node remembers of its reported slots. Slots that were never reported leave no mark.
  *
  * @param lags one column for each recent slot, newest first
- * @param means one column for each of the {@link Memory#rates}: exponential means that start from zero
+ * @param means one column for each of the {@link Memory#rates}: exponential means that start from zero. Where
+ *     the memory has a period, two more follow: the components of each content's wave
  * @param ages the number of reports since the one that first had the content
  */
 @SuppressWarnings("ArrayRecordComponent")
@@ -21,15 +22,27 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
     private static final int IDLE_KEPT = 1000;
     private static final double NEGLIGIBLE = 1e-6;
 
-    /** How many lags, and which means, a model reads. The first rate is {@link #FAST_RATE}. */
-    public record Memory(int lags, double... rates) {}
+    /** A wave remembers about this many periods. */
+    private static final int WAVE_PERIODS = 6;
+
+    /**
+     * What a model reads.
+     *
+     * @param rates those of the means, from {@link #FAST_RATE} down
+     * @param period the length in slots of a cycle to follow, or 0 for none
+     */
+    public record Memory(int lags, double[] rates, double period) {
+        public Memory(int lags, double... rates) {
+            this(lags, rates, 0);
+        }
+    }
 
     public static History empty(Memory memory) {
         return new History(
                 Contents.EMPTY,
                 new long[0],
                 new double[memory.lags()][0],
-                new double[memory.rates().length][0],
+                new double[memory.rates().length + (memory.period() > 0 ? 2 : 0)][0],
                 new double[0],
                 0);
     }
@@ -61,7 +74,7 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
     public History after(Demand demand, Memory memory, int room) {
         Contents.Union union = contents.union(demand.contents());
         double[] newest = Columns.gather(demand.amounts(), union.right());
-        int[] kept = warm(union, newest, room);
+        int[] kept = warm(union, newest, memory, room);
         Contents.Union next = union.select(kept);
         boolean same = next.contents().equals(contents);
 
@@ -71,13 +84,16 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
             nextLags[lag] = same ? lags[lag - 1] : Columns.gather(lags[lag - 1], next.left());
         }
         double[][] nextMeans = Columns.gather(means, next.left());
-        for (int m = 0; m < means.length; m++) {
+        for (int m = 0; m < memory.rates().length; m++) {
             double rate = memory.rates()[m];
             double[] mean = nextMeans[m];
             for (int i = 0; i < mean.length; i++) {
                 // Single precision is ample for a mean, and halves what is stored.
                 mean[i] = (float) (mean[i] + rate * (nextLags[0][i] - mean[i]));
             }
+        }
+        if (memory.period() > 0) {
+            turnWaves(nextMeans, nextLags[0], memory.period());
         }
         double[] nextAges = new double[kept.length];
         for (int i = 0; i < kept.length; i++) {
@@ -92,6 +108,26 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
                 reports + 1);
     }
 
+    /**
+     * Adds each content's surplus over its usual share of this slot to its wave, and turns the wave on by one slot.
+     * Surpluses that recur each period add up and others cancel, so two columns do the work of a period of lags.
+     */
+    private static void turnWaves(double[][] means, double[] newest, double period) {
+        double[] slowest = means[means.length - 3];
+        double[] first = means[means.length - 2];
+        double[] second = means[means.length - 1];
+        double usual = Columns.sum(slowest);
+        double scale = usual > 0 ? Columns.sum(newest) / usual : 0;
+        double rate = 1 / (WAVE_PERIODS * period);
+        double cos = (1 - rate) * StrictMath.cos(2 * Math.PI / period);
+        double sin = (1 - rate) * StrictMath.sin(2 * Math.PI / period);
+        for (int i = 0; i < newest.length; i++) {
+            double now = first[i] + rate * (newest[i] - scale * slowest[i]);
+            first[i] = (float) (cos * now - sin * second[i]);
+            second[i] = (float) (sin * now + cos * second[i]);
+        }
+    }
+
     /** The same history with sizes learned elsewhere, for the contents that it has. */
     public History withSizes(Contents known, long[] knownSizes) {
         Contents.Union own = new Contents.Union(contents, Columns.positions(size()), contents.positionsIn(known));
@@ -102,14 +138,14 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
      * The positions worth keeping: every content with demand in some lag, and of the idle ones the warmest few, for as
      * long as their means are not negligible.
      */
-    private int[] warm(Contents.Union union, double[] newest, int room) {
+    private int[] warm(Contents.Union union, double[] newest, Memory memory, int room) {
         double[] recent = new double[size()];
         double[] warmth = new double[size()];
         for (int lag = 0; lag < lags.length - 1; lag++) {
             Columns.add(lags[lag], recent);
         }
-        for (double[] mean : means) {
-            Columns.add(mean, warmth);
+        for (int m = 0; m < memory.rates().length; m++) {
+            Columns.add(means[m], warmth);
         }
         double floor = NEGLIGIBLE * (Columns.sum(warmth) + Columns.sum(newest)) / Math.max(1, newest.length);
 

@@ -16,14 +16,19 @@ record Belief(double[] values) {
     static final Belief NONE = new Belief(new double[LENGTH]);
 
     /** The precision of the prior, which pulls each weight towards zero. */
-    private static final double RIDGE = 0.02;
+    private static final double RIDGE = 0.04;
 
     /** Where H's entry lies in the values; the column is at most the row. */
     static int index(int row, int column) {
         return N + row * (row + 1) / 2 + column;
     }
 
-    static Belief read(double[] saved, int from) {
+    /** From the end of a stored array whose first value is its layout's version. */
+    static Belief read(double[] saved, int version, int from) {
+        if (saved.length != from + LENGTH || saved[0] != version) {
+            throw new IllegalStateException(
+                    "a pooled model is stored in a layout that this release cannot read; run the one that wrote it");
+        }
         return new Belief(Arrays.copyOfRange(saved, from, from + LENGTH));
     }
 
@@ -35,23 +40,20 @@ record Belief(double[] values) {
 
     /** The likeliest weights: (ridge I + H)⁻¹ g. */
     double[] theta(SymmetricInverse solver) {
-        DMatrixRMaj precision = information();
+        DMatrixRMaj precision = information(N);
         for (int d = 0; d < N; d++) {
             precision.add(d, d, RIDGE);
         }
-        return solver.solve(precision, g());
+        return solver.solve(precision, Arrays.copyOf(values, N));
     }
 
-    double[] g() {
-        return Arrays.copyOf(values, N);
-    }
-
-    DMatrixRMaj information() {
-        DMatrixRMaj h = new DMatrixRMaj(N, N);
-        for (int row = 0; row < N; row++) {
+    /** H, for the first n features. */
+    DMatrixRMaj information(int n) {
+        DMatrixRMaj h = new DMatrixRMaj(n, n);
+        for (int row = 0; row < n; row++) {
             for (int column = 0; column <= row; column++) {
-                h.data[row * N + column] = values[index(row, column)];
-                h.data[column * N + row] = values[index(row, column)];
+                h.data[row * n + column] = values[index(row, column)];
+                h.data[column * n + row] = values[index(row, column)];
             }
         }
         return h;

@@ -45,8 +45,7 @@ public record GroupSnapshot(Contents contents, long[] sizes, double[][] columns,
         if (members.length == 0) {
             return Belief.NONE;
         }
-        Pooled.checkLayout("a group snapshot", sums, VERSION);
-        Belief all = Belief.read(sums, HEADER);
+        Belief all = Belief.read(sums, VERSION, HEADER);
         return Arrays.binarySearch(members, own.fingerprint()) >= 0 ? all.plus(-1, own) : all;
     }
 

@@ -12,7 +12,7 @@ final class LinearScores {
     /** x·θ for each row. */
     static double[] predicted(double[][] x, double[] theta) {
         double[] predicted = new double[x[0].length];
-        for (int d = 0; d < theta.length; d++) {
+        for (int d = 0; d < x.length; d++) {
             addMultiple(theta[d], x[d], predicted, predicted.length);
         }
         return predicted;

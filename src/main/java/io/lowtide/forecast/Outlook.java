@@ -17,9 +17,13 @@ final class Outlook {
 
     private static final int REFERENCE_RANK = 50;
 
+    /** A node is quiet below this demand in a slot, if that is also under a quarter of the others' mean. */
+    private static final double QUIET = 1000;
+
     private final History history;
     private final GroupDemand group;
     private final Contents.Union union;
+    private final Rows all;
     private final double[] levels;
     private final double reference;
     private final double total;
@@ -27,25 +31,33 @@ final class Outlook {
     /** The node's part of the group's demand. */
     private final double part;
 
-    Outlook(History history, GroupSnapshot snapshot) {
+    /**
+     * How far the group's demand stands in for the node's own. The weights are learned mostly at busy nodes, and would
+     * take a quiet node's every request for a trend.
+     */
+    private final double borrowed;
+
+    /** The likeness is the most that a node which has seen any demand may borrow. */
+    Outlook(History history, GroupSnapshot snapshot, double likeness) {
         this.history = history;
         group = snapshot.demand();
         union = history.contents().union(group.contents());
+        all = new Rows(union.left(), union.right());
         double own = total(history);
+        int members = Math.max(1, snapshot.members().length);
         // A node that has seen no demand is taken for an average one.
-        total = own > 0 ? own : snapshot.total() / Math.max(1, snapshot.members().length);
+        total = own > 0 ? own : snapshot.total() / members;
         part = snapshot.total() > 0 ? total / snapshot.total() : 1;
+        double quiet = Math.min(QUIET, (snapshot.total() - own) / members / 4);
+        borrowed = own >= quiet ? 0 : own == 0 ? 1 : Math.min(likeness, 1 - own / quiet);
 
-        double[] local = Curves.times(history.last().clone(), 0.3);
-        double[] weights = {0.4, 0.15, 0.05};
-        for (int m = 0; m < weights.length; m++) {
-            LinearScores.addMultiple(
-                    weights[m] * unbiasing(m, history.reports()), history.means()[m], local, local.length);
-        }
-        levels = Columns.gather(local, union.left());
-        double[] shared = group(2, new Rows(union.left(), union.right()));
+        levels = Curves.times(lag(1, all), 0.3);
+        LinearScores.addMultiple(0.4, mean(0, all), levels, levels.length);
+        LinearScores.addMultiple(0.15, mean(1, all), levels, levels.length);
+        LinearScores.addMultiple(0.05, mean(2, all), levels, levels.length);
+        double[] shared = group(2, all);
         for (int i = 0; i < levels.length; i++) {
-            levels[i] = Math.max(LEAST_LEVEL, levels[i] + 0.1 * shared[i]);
+            levels[i] += 0.1 * shared[i] + LEAST_LEVEL;
         }
         reference = levels.length == 0 ? 1 : Ranking.kthHighest(levels, Math.min(REFERENCE_RANK, levels.length));
     }
@@ -91,21 +103,49 @@ final class Outlook {
         return history.reports();
     }
 
+    boolean seasonal() {
+        return history.means().length > RATES.length;
+    }
+
     Rows rows(int[] positions) {
         return new Rows(Columns.gather(union.left(), positions), Columns.gather(union.right(), positions));
     }
 
     /** The demand this many slots back; the fastest mean stands in until there have been that many. */
     double[] lag(int slots, Rows rows) {
-        return slots > history.reports() ? mean(0, rows) : Columns.gather(history.lags()[slots - 1], rows.own);
+        return slots > history.reports()
+                ? mean(0, rows)
+                : blend(Columns.gather(history.lags()[slots - 1], rows.own), slots == 1 ? 0 : 1, rows);
     }
 
     double[] mean(int mean, Rows rows) {
+        return blend(ownMean(mean, rows), Math.min(mean + 1, GroupDemand.COLUMNS - 1), rows);
+    }
+
+    private double[] ownMean(int mean, Rows rows) {
         return Curves.times(Columns.gather(history.means()[mean], rows.own), unbiasing(mean, history.reports()));
+    }
+
+    private double[] blend(double[] own, int column, Rows rows) {
+        if (borrowed > 0) {
+            LinearScores.addMultiple(borrowed, group(column, rows), Curves.times(own, 1 - borrowed), own.length);
+        }
+        return own;
     }
 
     double[] ages(Rows rows) {
         return Columns.gather(history.ages(), rows.own);
+    }
+
+    /** The two components of the daily wave, relative to the slowest mean, each between −2 and 2. */
+    double[][] wave(Rows rows) {
+        double[] slowest = Columns.gather(history.means()[RATES.length - 1], rows.own);
+        double[] cos = Columns.gather(history.means()[RATES.length], rows.own);
+        double[] sin = Columns.gather(history.means()[RATES.length + 1], rows.own);
+        for (int i = 0; i < cos.length; i++) {
+            slowest[i] = 2 * (1 - borrowed) / (slowest[i] + Math.sqrt(cos[i] * cos[i] + sin[i] * sin[i]) + LEAST_LEVEL);
+        }
+        return new double[][] {Curves.times(cos, slowest), Curves.times(sin, slowest)};
     }
 
     /**
@@ -113,20 +153,38 @@ final class Outlook {
      * snapshot had no room for does not look new, and a node without a snapshot plans as a group of one.
      */
     double[] group(int column, Rows rows) {
-        double[] earlier;
-        double factor = Math.min(1, part);
-        if (column == 0) {
-            earlier = Columns.gather(history.lags()[1], rows.own);
-        } else {
-            double rate = RATES[column - 1];
-            earlier = Columns.gather(history.means()[column - 1], rows.own);
-            LinearScores.addMultiple(-rate, Columns.gather(history.last(), rows.own), earlier, earlier.length);
-            factor *= unbiasing(column - 1, history.reports() - 1) / (1 - rate);
+        double[] earlier = column == 0 ? history.lags()[1] : history.means()[column - 1];
+        double rate = column == 0 ? 0 : RATES[column - 1];
+        double factor = Math.min(1, part) * (column == 0 ? 1 : unbiasing(column - 1, reports() - 1) / (1 - rate));
+        double[] last = history.last();
+        double[] summed = group.columns()[column];
+        double[] values = new double[rows.own.length];
+        for (int i = 0; i < values.length; i++) {
+            int own = rows.own[i];
+            double least = own < 0 ? 0 : factor * (earlier[own] - rate * last[own]);
+            values[i] = Math.max(least, rows.shared[i] < 0 ? 0 : part * summed[rows.shared[i]]);
         }
-        double[] shared = Columns.gather(group.columns()[column], rows.shared);
-        for (int i = 0; i < shared.length; i++) {
-            shared[i] = Math.max(part * shared[i], factor * earlier[i]);
+        return values;
+    }
+
+    /**
+     * The share of this demand that the group's taste explains, in a mixture with the node's own at these odds: one
+     * step of expectation-maximisation. Only a quiet node needs it.
+     */
+    double explained(double[] demand, double likeness) {
+        if (borrowed == 0 || borrowed == 1) {
+            return likeness;
         }
-        return shared;
+        double[] shared = Curves.times(group(2, all), likeness);
+        double[] own = Curves.times(ownMean(1, all), 1 - likeness);
+        double explained = 0;
+        double seen = 0;
+        for (int i = 0; i < demand.length; i++) {
+            if (shared[i] + own[i] > 0) {
+                explained += demand[i] * (shared[i] / (shared[i] + own[i]));
+                seen += demand[i];
+            }
+        }
+        return seen > 0 ? explained / seen : likeness;
     }
 }

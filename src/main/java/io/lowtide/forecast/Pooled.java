@@ -4,6 +4,7 @@ import io.lowtide.demand.Columns;
 import io.lowtide.demand.Demand;
 import io.lowtide.demand.History;
 import io.lowtide.demand.SlotCalendar;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.Map;
 
@@ -18,7 +19,7 @@ import java.util.Map;
  */
 public final class Pooled implements Model {
     private static final int VERSION = 1;
-    private static final int HEADER = 3;
+    private static final int HEADER = 4;
 
     /** The share of its belief that a node keeps from one slot to the next. */
     private static final double KEPT = 0.98;
@@ -26,25 +27,44 @@ public final class Pooled implements Model {
     /** Contents scored at a time, which bounds the memory for features. */
     private static final int BLOCK = 1024;
 
+    /** With fewer slots than this, a day has no shape to learn. */
+    private static final int LEAST_SLOTS_A_DAY = 4;
+
+    /**
+     * How a node's demand relates to what was remembered of it.
+     *
+     * @param novelty the usual share that goes to contents which neither the node nor its group remembered
+     * @param likeness the usual share that the group's taste explains better than the node's own history
+     */
+    private record Habits(double novelty, double likeness) {
+        static final Habits ASSUMED = new Habits(0, 0.9);
+
+        Habits after(double novel, double explained) {
+            return new Habits(
+                    novelty + 0.2 * (Math.min(novel, 0.99) - novelty),
+                    Math.max(0.02, Math.min(0.99, likeness + 0.4 * (explained - likeness))));
+        }
+    }
+
     private final History.Memory memory;
     private final Belief belief;
     private final double[] theta;
-
-    /** The usual share of demand that goes to contents which neither the node nor its group remembered. */
-    private final double novelty;
-
+    private final Habits habits;
     private final long guards;
 
-    private Pooled(History.Memory memory, Belief belief, double[] theta, double novelty, long guards) {
+    private Pooled(History.Memory memory, Belief belief, double[] theta, Habits habits, long guards) {
         this.memory = memory;
         this.belief = belief;
         this.theta = theta;
-        this.novelty = novelty;
+        this.habits = habits;
         this.guards = guards;
     }
 
     public static Model untrained(SlotCalendar calendar) {
-        return new Pooled(new History.Memory(7, Outlook.RATES), Belief.NONE, new double[ShareFeatures.COUNT], 0, 0);
+        double slotsADay = (double) Duration.ofDays(1).toSeconds()
+                / (double) calendar.nominalLength().toSeconds();
+        History.Memory memory = new History.Memory(7, Outlook.RATES, slotsADay >= LEAST_SLOTS_A_DAY ? slotsADay : 0);
+        return new Pooled(memory, Belief.NONE, new double[ShareFeatures.COUNT], Habits.ASSUMED, 0);
     }
 
     @Override
@@ -54,45 +74,46 @@ public final class Pooled implements Model {
 
     @Override
     public Forecast predict(Evidence evidence) {
-        Outlook outlook = new Outlook(evidence.history(), evidence.group());
+        Outlook outlook = new Outlook(evidence.history(), evidence.group(), habits.likeness);
         double[] predicted = outlook.levels().clone();
         if (predicted.length == 0) {
             return Forecast.NONE;
         }
+        double[] weights = evidence.history().reports() > 0
+                ? theta
+                : evidence.group().without(belief).theta(new SymmetricInverse(theta.length));
         for (int start = 0; start < predicted.length; start += BLOCK) {
             int[] positions = new int[Math.min(BLOCK, predicted.length - start)];
             for (int i = 0; i < positions.length; i++) {
                 positions[i] = start + i;
             }
-            double[] factors = Curves.exp(LinearScores.predicted(ShareFeatures.of(outlook, positions), theta));
+            double[] factors = Curves.exp(LinearScores.predicted(ShareFeatures.of(outlook, positions), weights));
             for (int i = 0; i < factors.length; i++) {
                 predicted[start + i] *= factors[i];
             }
         }
-        Curves.times(predicted, (1 - novelty) * outlook.total() / Columns.sum(predicted));
+        Curves.times(predicted, (1 - habits.novelty) * outlook.total() / Columns.sum(predicted));
         return new Forecast(outlook.contents(), outlook.sizes(), predicted, predicted);
     }
 
     @Override
     public Model learn(Evidence evidence, Feedback feedback) {
-        SymmetricInverse solver = new SymmetricInverse(theta.length);
-        Belief others = feedback.group().without(belief);
         Belief next = belief;
-        double nextNovelty = novelty;
+        Habits nextHabits = habits;
         Demand demand = feedback.demand();
-        if (evidence.history().reports() > 0 && demand.total() > 0) {
-            Outlook outlook = new Outlook(evidence.history(), evidence.group());
+        double total = demand.total();
+        if (evidence.history().reports() > 0 && total > 0) {
+            Outlook outlook = new Outlook(evidence.history(), evidence.group(), habits.likeness);
             double[] known = Columns.gather(demand.amounts(), outlook.contents().positionsIn(demand.contents()));
-            double covered = Columns.sum(known) / demand.total();
-            nextNovelty += 0.2 * (Math.min(1 - covered, 0.99) - novelty);
+            double covered = Columns.sum(known) / total;
+            nextHabits = habits.after(1 - covered, outlook.explained(known, habits.likeness));
             if (covered > 0) {
-                next = new ShareFit(outlook, known)
-                        .lesson(others.plus(1, belief), solver)
-                        .plus(KEPT, belief);
+                next = new ShareFit(outlook, known).lesson(theta).plus(KEPT, belief);
             }
         }
-        double[] weights = others.plus(1, next).theta(solver);
-        return new Pooled(memory, next, weights, nextNovelty, guards + (solver.guarded() ? 1 : 0));
+        SymmetricInverse solver = new SymmetricInverse(theta.length);
+        double[] weights = feedback.group().without(belief).plus(1, next).theta(solver);
+        return new Pooled(memory, next, weights, nextHabits, guards + (solver.guarded() ? 1 : 0));
     }
 
     Belief belief() {
@@ -101,17 +122,29 @@ public final class Pooled implements Model {
 
     @Override
     public double[] theta() {
-        return theta.clone();
+        return Arrays.copyOf(theta, dimension());
     }
 
     @Override
     public String[] features() {
-        return ShareFeatures.NAMES.toArray(String[]::new);
+        return ShareFeatures.NAMES.subList(0, dimension()).toArray(String[]::new);
+    }
+
+    private int dimension() {
+        return memory.period() > 0 ? ShareFeatures.COUNT : ShareFeatures.WITHOUT_WAVE;
     }
 
     @Override
     public Map<String, Object> internals() {
-        return Map.of("H", belief.information().get2DData(), "g", belief.g(), "novelty", novelty);
+        return Map.of(
+                "H",
+                belief.information(dimension()).get2DData(),
+                "g",
+                Arrays.copyOf(belief.values(), dimension()),
+                "novelty",
+                habits.novelty,
+                "likeness",
+                habits.likeness);
     }
 
     @Override
@@ -119,13 +152,11 @@ public final class Pooled implements Model {
         return guards;
     }
 
-    /** The layout's version, the guards, the novelty, θ, g, H's lower triangle by rows. */
+    /** The layout's version, the guards, the novelty, the likeness, θ, g, H's lower triangle by rows. */
     @Override
     public double[] save() {
-        double[] saved = new double[HEADER + theta.length + Belief.LENGTH];
-        saved[0] = VERSION;
-        saved[1] = (double) guards;
-        saved[2] = novelty;
+        double[] header = {VERSION, (double) guards, habits.novelty, habits.likeness};
+        double[] saved = Arrays.copyOf(header, HEADER + theta.length + Belief.LENGTH);
         System.arraycopy(theta, 0, saved, HEADER, theta.length);
         System.arraycopy(belief.values(), 0, saved, HEADER + theta.length, Belief.LENGTH);
         return saved;
@@ -133,16 +164,12 @@ public final class Pooled implements Model {
 
     @Override
     public Model restore(double[] saved) {
-        checkLayout("a pooled model", saved, VERSION);
         int end = HEADER + theta.length;
         return new Pooled(
-                memory, Belief.read(saved, end), Arrays.copyOfRange(saved, HEADER, end), saved[2], (long) saved[1]);
-    }
-
-    static void checkLayout(String what, double[] saved, int version) {
-        if (saved.length == 0 || saved[0] != version) {
-            throw new IllegalStateException(
-                    what + " is stored in a layout that this release cannot read; run the release that wrote it");
-        }
+                memory,
+                Belief.read(saved, VERSION, end),
+                Arrays.copyOfRange(saved, HEADER, end),
+                new Habits(saved[2], saved[3]),
+                (long) saved[1]);
     }
 }

@@ -1,14 +1,17 @@
 package io.lowtide.forecast;
 
 import io.lowtide.demand.Columns;
+import java.util.Arrays;
 import java.util.List;
 
 /** What the pooled model knows of a content. Demands enter as logarithms of their ratio to its level. */
 final class ShareFeatures {
+    /** Stored weights are in this order. */
     static final List<String> NAMES = List.of(
             "lag 1",
             "lag 2",
             "lag 7",
+            "least of lags 1 to 3",
             "mean at 0.5",
             "mean at 0.2",
             "mean at 0.05",
@@ -18,15 +21,22 @@ final class ShareFeatures {
             "group mean at 0.2",
             "group mean at 0.05",
             "height",
+            "age",
             "age 0",
             "age 1",
             "age 2",
-            "age",
             "idle",
+            "fall",
             "surge",
             "surge squared",
-            "surge by height");
+            "surge by height",
+            "daily wave",
+            "daily wave's turn");
+
     static final int COUNT = NAMES.size();
+
+    /** The last two are left out where slots are too long for a day to have a shape. */
+    static final int WITHOUT_WAVE = COUNT - 2;
 
     private ShareFeatures() {}
 
@@ -35,39 +45,77 @@ final class ShareFeatures {
         int n = positions.length;
         Outlook.Rows rows = outlook.rows(positions);
         double[] levels = Columns.gather(outlook.levels(), positions);
-        double[][] x = new double[COUNT][];
-        double[] last = outlook.lag(1, rows);
-        x[0] = ratio(last.clone(), levels);
-        x[1] = ratio(outlook.lag(2, rows), levels);
-        x[2] = ratio(outlook.lag(7, rows), levels);
-        for (int c = 0; c < 4; c++) {
-            x[3 + c] = ratio(outlook.mean(c, rows), levels);
-            x[7 + c] = ratio(outlook.group(c, rows), levels);
-        }
-        x[11] = Curves.times(Curves.softLog(Curves.times(levels, 1 / outlook.reference())), 1.0 / 3);
-        for (int c = 12; c < COUNT; c++) {
-            x[c] = new double[n];
-        }
-        double[] ages = outlook.ages(rows);
+        double[] inverse = new double[n];
         for (int i = 0; i < n; i++) {
-            if (ages[i] < 3 && rows.own()[i] >= 0) {
-                x[12 + (int) ages[i]][i] = 1;
-            }
-            x[15][i] = (1 + ages[i]) / (1 + outlook.reports());
-            x[16][i] = last[i] == 0 ? 1 : 0;
-            double surge = Math.max(0, x[0][i] - x[4][i]);
-            x[17][i] = surge;
-            x[18][i] = surge * surge / 2;
-            x[19][i] = surge * x[11][i];
+            inverse[i] = 1 / (1.05 * levels[i]);
         }
-        Curves.softLog(x[15]);
+        double[] lag1 = outlook.lag(1, rows);
+        double[] lag2 = outlook.lag(2, rows);
+        double[] least = outlook.lag(3, rows);
+        double[] age = outlook.ages(rows);
+        double[][] young = new double[3][n];
+        double[] idle = new double[n];
+        double ageUnit = 1.0 / (1 + outlook.reports());
+        for (int i = 0; i < n; i++) {
+            least[i] = Math.min(least[i], Math.min(lag1[i], lag2[i]));
+            idle[i] = lag1[i] == 0 ? 1 : 0;
+            if (age[i] < young.length && rows.own()[i] >= 0) {
+                young[(int) age[i]][i] = 1;
+            }
+            age[i] = (1 + age[i]) * ageUnit;
+        }
+        double[][] demands = {
+            lag1,
+            lag2,
+            outlook.lag(7, rows),
+            least,
+            outlook.mean(0, rows),
+            outlook.mean(1, rows),
+            outlook.mean(2, rows),
+            outlook.mean(3, rows),
+            outlook.group(0, rows),
+            outlook.group(1, rows),
+            outlook.group(2, rows),
+            outlook.group(3, rows)
+        };
+        for (double[] demand : demands) {
+            logRatio(demand, inverse);
+        }
+        double[] height = Curves.times(Curves.softLog(Curves.times(levels, 1 / outlook.reference())), 1.0 / 3);
+        double[] surge = excess(lag1, demands[5]);
+        double[][] shapes = {
+            height,
+            Curves.softLog(age),
+            young[0],
+            young[1],
+            young[2],
+            idle,
+            excess(lag2, lag1),
+            surge,
+            Curves.times(Curves.times(surge.clone(), surge), 0.5),
+            Curves.times(surge.clone(), height)
+        };
+        double[][] x = Arrays.copyOf(demands, outlook.seasonal() ? COUNT : WITHOUT_WAVE);
+        System.arraycopy(shapes, 0, x, demands.length, shapes.length);
+        if (outlook.seasonal()) {
+            System.arraycopy(outlook.wave(rows), 0, x, WITHOUT_WAVE, 2);
+        }
         return x;
     }
 
-    private static double[] ratio(double[] demands, double[] levels) {
+    /** Replaces each v with ln((v / level + 0.05) / 1.05). */
+    private static void logRatio(double[] demands, double[] inverse) {
         for (int i = 0; i < demands.length; i++) {
-            demands[i] = (demands[i] / levels[i] + 0.05) * (1 / 1.05);
+            demands[i] = demands[i] * inverse[i] + 0.05 / 1.05;
         }
-        return Curves.softLog(demands);
+        Curves.softLog(demands);
+    }
+
+    private static double[] excess(double[] values, double[] bar) {
+        double[] excess = new double[values.length];
+        for (int i = 0; i < excess.length; i++) {
+            excess[i] = Math.max(0, values[i] - bar[i]);
+        }
+        return excess;
     }
 }

@@ -3,23 +3,29 @@ package io.lowtide.forecast;
 import io.lowtide.demand.Columns;
 import java.util.Arrays;
 
-/** One slot as a multinomial sample: the shares softmax(ln level + x·θ) against those observed. */
+/**
+ * One slot as a multinomial sample: the shares softmax(ln level + x·θ) against those observed.
+ *
+ * <p>The curvature is taken midway between the predicted and the observed shares. Taken at the predicted ones, as in
+ * Newton's method, it is near zero for a surprise and the step overshoots without bound. Midway, a share that was
+ * predicted at p and came out at y moves by about 2 (y − p) / (y + p) in its logarithm, which never passes 2. So one
+ * step is safe, and so is the sum of any number of nodes' steps.
+ */
 final class ShareFit {
     /** The most contents that a slot is learned from. */
-    private static final int SAMPLE = 1000;
+    private static final int SAMPLE = 600;
 
-    private static final int MOST_STEPS = 4;
-    private static final double LARGEST_MOVE = 2;
-
-    /** After a step that moves no log share by more than this, another would add nothing. */
-    private static final double SETTLED = 0.3;
+    private static final double GOLDEN_RATIO = 0.6180339887498949;
 
     private final double[][] x;
+
+    /** The levels, each times the number of contents that its row stands for. */
     private final double[] masses;
+
     private final double[] observed;
     private final double weight;
 
-    /** The demand runs parallel to the outlook's contents, and is not all zero. */
+    /** The demand runs parallel to the outlook's contents. */
     ShareFit(Outlook outlook, double[] demand) {
         double[] levels = outlook.levels();
         double levelSum = Columns.sum(levels);
@@ -32,7 +38,8 @@ final class ShareFit {
         for (int i = 0; i < rows.length; i++) {
             double level = levels[rows[i]];
             masses[i] = Math.max(level, stride);
-            observed[i] = Math.min(demand[rows[i]], 20 * level / levelSum * total + 3) * (masses[i] / level);
+            // A burst that nothing foretold must not drown what the other contents teach.
+            observed[i] = Math.min(demand[rows[i]], 5 * level / levelSum * total + 3) * (masses[i] / level);
         }
         double seen = Columns.sum(observed);
         weight = seen > 0 ? total / (total + 50) : 0;
@@ -45,7 +52,7 @@ final class ShareFit {
     private static int[] sample(double[] levels, double stride, int turn) {
         int[] rows = new int[Math.min(levels.length, SAMPLE + 1)];
         int count = 0;
-        double run = stride * (turn * 0.6180339887498949 % 1);
+        double run = stride * (turn * GOLDEN_RATIO % 1);
         for (int i = 0; i < levels.length && count < rows.length; i++) {
             run += Math.min(levels[i], stride);
             if (run >= stride) {
@@ -56,52 +63,24 @@ final class ShareFit {
         return Arrays.copyOf(rows, count);
     }
 
-    /** What the slot teaches: its log-likelihood, expanded where Newton steps from the prior come to rest. */
-    Belief lesson(Belief prior, SymmetricInverse solver) {
-        double[] theta = prior.theta(solver);
-        for (int step = 1; ; step++) {
-            double[] exponents = LinearScores.predicted(x, theta);
-            double[] shares = Curves.times(Curves.exp(exponents.clone()), masses);
-            Curves.times(shares, 1 / Columns.sum(shares));
-            Belief lesson = expansion(theta, shares);
-            if (step == MOST_STEPS) {
-                return lesson;
-            }
-            double[] change = prior.plus(1, lesson).theta(solver);
-            LinearScores.addMultiple(-1, theta, change, theta.length);
-            double move = largestMove(LinearScores.predicted(x, change), shares);
-            if (move < SETTLED) {
-                return lesson;
-            }
-            LinearScores.addMultiple(Math.min(1, LARGEST_MOVE / move), change, theta, theta.length);
-        }
-    }
+    /** What the slot teaches those who predicted it with θ: H is the features' covariance, g is Hθ plus the gradient. */
+    Belief lesson(double[] theta) {
+        double[] shares = Curves.times(Curves.exp(LinearScores.predicted(x, theta)), masses);
+        Curves.times(shares, 1 / Columns.sum(shares));
+        double[] expected = dots(shares, x.length);
+        double[] seen = dots(observed, x.length);
+        Columns.add(observed, shares);
+        double[] midway = Curves.times(shares, 0.5);
 
-    private static double largestMove(double[] moves, double[] shares) {
-        double mean = dot(moves, shares);
-        double largest = 0;
-        for (double move : moves) {
-            largest = Math.max(largest, Math.abs(move - mean));
-        }
-        return largest;
-    }
-
-    /** H is the features' covariance under the shares, and g is Hθ plus the gradient. */
-    private Belief expansion(double[] theta, double[] shares) {
-        int n = theta.length;
         double[] values = new double[Belief.LENGTH];
-        double[] means = new double[n];
-        double[] seen = new double[n];
-        double[] products = new double[n];
-        dots(shares, n, means);
-        dots(observed, n, seen);
-        double[] weighted = new double[shares.length];
-        for (int row = 0; row < n; row++) {
+        double[] weighted = new double[midway.length];
+        for (int row = 0; row < x.length; row++) {
             System.arraycopy(x[row], 0, weighted, 0, weighted.length);
-            dots(Curves.times(weighted, shares), row + 1, products);
-            values[row] += weight * (seen[row] - means[row]);
+            double[] products = dots(Curves.times(weighted, midway), row + 1);
+            values[row] += weight * (seen[row] - expected[row]);
             for (int column = 0; column <= row; column++) {
-                double h = weight * (products[column] - means[row] * means[column]);
+                double means = (expected[row] + seen[row]) * (expected[column] + seen[column]) / 4;
+                double h = weight * (products[column] - means);
                 values[Belief.index(row, column)] = h;
                 values[row] += h * theta[column];
                 values[column] += column < row ? h * theta[row] : 0;
@@ -111,7 +90,8 @@ final class ShareFit {
     }
 
     /** A column's products with the first features. Sums must keep their order, so four run side by side. */
-    private void dots(double[] column, int count, double[] products) {
+    private double[] dots(double[] column, int count) {
+        double[] products = new double[x.length];
         for (int first = 0; first < count; first += 4) {
             int at = Math.min(first, x.length - 4);
             double[] a = x[at];
@@ -133,13 +113,6 @@ final class ShareFit {
             products[at + 2] = sumC;
             products[at + 3] = sumD;
         }
-    }
-
-    private static double dot(double[] left, double[] right) {
-        double sum = 0;
-        for (int i = 0; i < left.length; i++) {
-            sum += left[i] * right[i];
-        }
-        return sum;
+        return products;
     }
 }
