@@ -11,6 +11,9 @@
     <pre>${commands.report("paris-1", frame.now())}</pre>
     <h2>Or let the agent report an access log and fill the cache, every night</h2>
     <pre>${commands.agent("paris-1")}</pre>
+    @if(commands.authenticated())
+      <p class="hint">The node's own token comes from <code>POST /nodes/paris-1/token</code>.</p>
+    @endif
     <p>Then <a href="/">reload this page</a>. To look around first, <code>java -jar lowtide.jar demo</code> starts a generated fleet.</p>
   </section>
 `)

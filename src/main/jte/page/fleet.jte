@@ -11,7 +11,7 @@
   <dl class="tiles">
     @template.page.tile(name = "Hit ratio", value = Words.percent(recent.hits()), note = "best possible " + Words.percent(recent.best()))
     @template.page.tile(name = "Gain over baseline", value = Words.points(recent.gain()), tone = Words.sign(recent.gain()),
-        note = "last " + Words.percent(recent.last()) + ", ewma " + Words.percent(recent.ewma()))
+        note = "last " + Words.percent(recent.last()) + ", ewma\u00a0" + Words.percent(recent.ewma()))
     @template.page.tile(name = "Churn", value = Words.percent(recent.churn()), note = "of a cache fetched per slot")
     @template.page.tile(name = "Troubled nodes", value = Words.count(totals.troubled()) + " of " + Words.count(totals.nodes()),
         tone = totals.troubled() > 0 ? "down" : "level",
@@ -55,7 +55,7 @@
             </th>
             <td class="state">@template.page.status(node = node)</td>
             <td class="trend"><svg viewBox="0 0 100 24" preserveAspectRatio="none" aria-hidden="true"><polyline points="${view.trend(node)}"></polyline></svg></td>
-            <td class="number" data-label="Hit ratio">@if(node.recent().byBytes())<span class="hint unit">bytes</span> @endif${Words.percent(node.recent().hits())}</td>
+            <td class="number" data-label="${node.recent().byBytes() ? "Byte ratio" : "Hit ratio"}">@if(node.recent().byBytes())<span class="hint unit">bytes</span> @endif${Words.percent(node.recent().hits())}</td>
             <td class="number ${Words.sign(node.recent().gain())}" data-label="Gain">${Words.points(node.recent().gain())}</td>
             <td class="number" data-label="Churn">${Words.percent(node.recent().churn())}</td>
             <td class="number ${node.silent() ? "down" : "level"}" data-label="Last report" title="${node.reportedAt() == null ? null : node.reportedAt().toString()}">${Words.ago(node.reportedAt(), frame.now())}</td>

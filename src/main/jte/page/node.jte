@@ -16,7 +16,7 @@
     @template.page.status(node = node)
     <p class="hint">
       <a href="${Link.FLEET.with("q", settings.group()).href()}">${settings.group()}</a> · ${settings.algorithm().label()} ·
-      ${Words.budget(settings.capacity())} · last report ${Words.ago(node.reportedAt(), frame.now())}
+      ${Words.budget(settings.capacity())} · ${node.reportedAt() == null ? "no report yet" : "last report " + Words.ago(node.reportedAt(), frame.now())}
     </p>
   </div>
   @if(node.silent())
@@ -43,7 +43,7 @@
       @template.page.tile(name = recent.byBytes() ? "Hit ratio, in bytes" : "Hit ratio", value = Words.percent(recent.hits()),
           note = "best possible " + Words.percent(recent.best()))
       @template.page.tile(name = "Gain over baseline", value = Words.points(recent.gain()), tone = Words.sign(recent.gain()),
-          note = "last " + Words.percent(recent.last()) + ", ewma " + Words.percent(recent.ewma()))
+          note = "last " + Words.percent(recent.last()) + ", ewma\u00a0" + Words.percent(recent.ewma()))
       @template.page.tile(name = "Churn", value = Words.percent(recent.churn()), note = "of the cache fetched per slot")
       @template.page.tile(name = "Prediction error", value = Words.percent(recent.predictionError()), note = "of the planned contents' demand")
     </dl>
@@ -61,7 +61,7 @@
           @template.page.bars(bars = planned.folders(), shares = true)
         </section>
       @endif
-      <form class="card fields" role="search" action="${Link.node(node.id()).under("content").href()}">
+      <form class="card fields" action="${Link.node(node.id()).under("content").href()}">
         <h2>Why is it in or out?</h2>
         <div class="search">
           <input name="id" maxlength="2048" placeholder="A content's whole id" aria-label="Content to explain" required>
@@ -82,12 +82,14 @@
         <h2>Learned weights</h2>
         @if(planned.weights().isEmpty())
           <p class="hint">${settings.algorithm().label()} follows a fixed rule and learns none.</p>
+        @elseif(planned.weights().stream().allMatch(weight -> weight.value() == 0))
+          <p class="hint">None yet. They are learned from how each plan turns out.</p>
         @else
           <p class="hint">
             @if(settings.algorithm().linear())
               Predicted demand is the sum of each attribute times its weight.
             @else
-              How far each sign moves a content's predicted share, up or down from its usual level.
+              How far each feature moves a content's predicted share, up or down from its usual level.
             @endif
           </p>
           @template.page.bars(bars = planned.weights())

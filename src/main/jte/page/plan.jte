@@ -21,7 +21,7 @@
   <div class="toolbar">
     <nav class="tabs" aria-label="Which contents">
       @for(Tab tab : Tab.values())
-        <a href="${view.link().with("tab", tab.parameter()).href()}#plan" aria-current="${String.valueOf(tab == listing.tab())}">${tab.title} <span class="hint">${Words.count(listing.count(tab))}</span></a>
+        <a href="${view.link().with("tab", tab.parameter()).href()}#plan" aria-current="${String.valueOf(tab == listing.tab())}">${tab.title} <span class="hint">${Words.count(listing.counts().get(tab))}</span></a>
       @endfor
     </nav>
     <form class="search" role="search" action="${Link.node(id).href()}#plan">

@@ -37,6 +37,7 @@
   const draw = () => new uPlot({
     ...size(),
     padding: [10, 36, 0, 0],
+    legend: { markers: { dash: (plot, at) => (plot.series[at].dash ? "dashed" : "solid") } },
     scales: {
       x: { time: false, range: (plot, low, high) => (rows.length > 1 ? [low, high] : [-1, 1]) },
       y: { range: (plot, low, high) => [Math.max(0, (low ?? 0) - 2), Math.min(100, (high ?? 100) + 2)] },

@@ -9,7 +9,9 @@ import java.util.Random;
 final class Audience {
     static final int DAYS = 42;
     private static final int TITLES_PER_GENRE = 70;
-    private static final int BACK_CATALOGUE_DAYS = 30;
+    /** The back catalogue reaches back this far, so that a genre is about as popular on the first day as on the last. */
+    private static final int HALF_LIVES = 3;
+
     private static final List<String> FIRST_WORDS =
             List.of("amber", "distant", "golden", "hidden", "last", "northern", "quiet", "silver", "summer", "wild");
     private static final List<String> SECOND_WORDS =
@@ -38,14 +40,15 @@ final class Audience {
         Random random = new Random(seed);
         List<Title> titles = new ArrayList<>();
         for (Genre genre : Genre.values()) {
+            int past = (int) (HALF_LIVES * genre.halfLifeDays);
             for (int i = 0; i < TITLES_PER_GENRE; i++) {
                 String name = FIRST_WORDS.get(i % FIRST_WORDS.size()) + "-" + SECOND_WORDS.get(i % SECOND_WORDS.size());
                 titles.add(new Title(
                         genre.folder() + name + ".mp4",
                         genre,
                         Math.round(1e6 * genre.megabytes * Math.exp(0.3 * random.nextGaussian())),
-                        random.nextInt(DAYS + BACK_CATALOGUE_DAYS) - BACK_CATALOGUE_DAYS,
-                        Math.exp(0.9 * random.nextGaussian()) * Math.pow(10 / genre.halfLifeDays, 0.3)));
+                        random.nextInt(DAYS + past) - past,
+                        Math.exp(0.9 * random.nextGaussian()) * (DAYS + past) / (4 * genre.halfLifeDays)));
             }
         }
         return titles;

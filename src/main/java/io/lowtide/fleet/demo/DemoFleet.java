@@ -38,7 +38,7 @@ public final class DemoFleet {
     private static final Map<String, Object> BY_BYTES = Map.of("capacityBytes", "100GB");
 
     private static final Location SILENT = new Location("nairobi-1", 2, List.of(NEWS, MUSIC), BY_COUNT);
-    private static final Location THROTTLED = new Location("lima-1", 3, List.of(FOOTBALL, NEWS), BY_COUNT);
+    private static final Location THROTTLED = new Location("lima-1", 0.5, List.of(FOOTBALL, NEWS), BY_COUNT);
     private static final Location OVERRIDDEN = new Location("tokyo-1", 9, List.of(ANIME, MUSIC), BY_COUNT);
     private static final int SILENT_DAYS = 4;
     private static final int THROTTLED_DAYS = 14;

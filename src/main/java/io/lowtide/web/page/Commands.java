@@ -36,7 +36,8 @@ public record Commands(String server, boolean authenticated) {
     public String agent(String node) {
         return "java -jar lowtide.jar agent --server '" + server + "' --node " + node + " \\\n"
                 + "  --log /var/log/nginx/access.log --origin https://origin.example \\\n"
-                + "  --mirror /var/cache/lowtide --state /var/lib/lowtide";
+                + "  --mirror /var/cache/lowtide-mirror --state /var/lib/lowtide"
+                + (authenticated ? " --token-file /etc/lowtide/token" : "");
     }
 
     private String curl(String method, String path, String body) {

@@ -12,12 +12,11 @@ import io.lowtide.plan.NodeSettings;
 import io.lowtide.plan.NodeState;
 import io.lowtide.plan.Plan;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.Function;
 
 /** Looks contents up in a node's plan, forecast and history. Of a large plan it makes entries for one page only. */
 final class OpenSlot {
@@ -111,47 +110,49 @@ final class OpenSlot {
                         .toList();
     }
 
-    /** A page of the tab's contents whose id holds {@code search}, in any letter case. */
-    Listing list(Tab tab, String search, long page) {
-        String wanted = search.toLowerCase(Locale.ROOT);
-        int[] planned = forecast.contents().positionsIn(plan.contents());
-        Map<Tab, int[]> found = new LinkedHashMap<>();
-        List<String> ruled = List.copyOf(rules.keySet());
-        Function<Tab, List<String>> ids = each -> switch (each) {
+    private List<String> ids(Tab tab) {
+        return switch (tab) {
             case PLAN, FETCH -> plan.contents().asList();
             case EVICT -> plan.evict().asList();
             case OUT -> forecast.contents().asList();
-            case RULES -> ruled;
+            case RULES -> List.copyOf(rules.keySet());
         };
-        for (Tab each : Tab.values()) {
-            List<String> all = ids.apply(each);
-            int[] positions = switch (each) {
-                case PLAN -> plan.ranked();
-                case FETCH -> plan.fetch();
-                case OUT -> Columns.where(planned.length, i -> planned[i] < 0);
-                case EVICT, RULES -> Columns.positions(all.size());
-            };
-            found.put(
-                    each,
-                    wanted.isEmpty()
-                            ? positions
-                            : Arrays.stream(positions)
-                                    .filter(i ->
-                                            all.get(i).toLowerCase(Locale.ROOT).contains(wanted))
-                                    .toArray());
+    }
+
+    /** Positions in the tab's {@link #ids}. Those left out are not in order yet, as only a page of them needs to be. */
+    private int[] matching(Tab tab, String search) {
+        List<String> ids = ids(tab);
+        int[] all = switch (tab) {
+            case PLAN -> plan.ranked();
+            case FETCH -> plan.fetch();
+            case EVICT, RULES -> Columns.positions(ids.size());
+            case OUT -> {
+                int[] planned = forecast.contents().positionsIn(plan.contents());
+                yield Columns.where(planned.length, i -> planned[i] < 0);
+            }
+        };
+        String wanted = search.toLowerCase(Locale.ROOT);
+        return wanted.isEmpty()
+                ? all
+                : Arrays.stream(all)
+                        .filter(i -> ids.get(i).toLowerCase(Locale.ROOT).contains(wanted))
+                        .toArray();
+    }
+
+    /** A page of the tab's contents whose id holds {@code search}, in any letter case. */
+    Listing list(Tab tab, String search, long page) {
+        int[] found = matching(tab, search);
+        Paging paging = new Paging(page, PAGE_SIZE, found.length);
+        int[] ordered = tab == Tab.OUT ? best(found, (int) paging.end()) : found;
+        List<Entry> entries = Arrays.stream(ordered, (int) paging.start(), (int) paging.end())
+                .mapToObj(ids(tab)::get)
+                .map(this::entry)
+                .toList();
+        Map<Tab, Integer> counts = new EnumMap<>(Tab.class);
+        for (Tab other : Tab.values()) {
+            counts.put(other, other == tab ? found.length : matching(other, search).length);
         }
-        int[] shown = Objects.requireNonNull(found.get(tab));
-        Paging paging = new Paging(page, PAGE_SIZE, shown.length);
-        int[] ordered = tab == Tab.OUT ? best(shown, (int) paging.end()) : shown;
-        return new Listing(
-                tab,
-                search,
-                found.values().stream().map(positions -> positions.length).toList(),
-                paging,
-                Arrays.stream(ordered, (int) paging.start(), (int) paging.end())
-                        .mapToObj(ids.apply(tab)::get)
-                        .map(this::entry)
-                        .toList());
+        return new Listing(tab, search, counts, paging, entries);
     }
 
     private int[] best(int[] candidates, int count) {
