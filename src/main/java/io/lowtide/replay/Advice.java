@@ -19,7 +19,10 @@ record Advice(@Nullable Result choice, String verdict, List<String> reasons) {
     /** One policy is clearly better than another when it has this share fewer misses. */
     private static final double CLEAR = 0.02;
 
-    private static final int ENOUGH_SLOTS = 7;
+    /** The least difference in hit ratio that the table shows. */
+private static final double VISIBLE = 0.001;
+
+private static final int ENOUGH_SLOTS = 7;
 
     String text() {
         return (verdict + " " + String.join(" ", reasons)).strip();
@@ -99,7 +102,7 @@ record Advice(@Nullable Result choice, String verdict, List<String> reasons) {
             }
             return new Advice(
                     cache,
-                    "A reactive cache serves this demand " + (beats(cache, plan) ? "better." : "about as well."),
+                    "A reactive cache serves this demand " + (round.ratio(cache) > round.ratio(plan) + VISIBLE ? "better." : "about as well."),
                     reasons);
         }
 

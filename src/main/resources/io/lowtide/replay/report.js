@@ -22,7 +22,7 @@
 
   // The positions to label: as many as fit, with the labels of the data or powers of ten.
   function splits(chart, plot) {
-    const room = 30 + 6.5 * Math.max(...chart.labels.map(label => tick(label).length));
+    const room = 24 + 7.5 * Math.max(...chart.labels.map(label => tick(label).length));
     const width = plot.bbox.width / uPlot.pxRatio;
     if (chart.axis === 'ranks') {
       return Array.from({length: String(chart.x.at(-1)).length}, (_, power) => 10 ** power);
@@ -31,7 +31,7 @@
     const place = x => width * (chart.axis === 'steps' ? x / chart.x.at(-1) : Math.log(x / chart.x[0]) / span);
     const kept = [];
     for (const x of chart.x) {
-      if (!kept.length || place(x) - place(kept.at(-1)) >= room - 15) kept.push(x);
+      if (!kept.length || place(x) - place(kept.at(-1)) >= room) kept.push(x);
     }
     return kept;
   }
