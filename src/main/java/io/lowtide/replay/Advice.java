@@ -20,9 +20,9 @@ record Advice(@Nullable Result choice, String verdict, List<String> reasons) {
     private static final double CLEAR = 0.02;
 
     /** The least difference in hit ratio that the table shows. */
-private static final double VISIBLE = 0.001;
+    private static final double VISIBLE = 0.001;
 
-private static final int ENOUGH_SLOTS = 7;
+    private static final int ENOUGH_SLOTS = 7;
 
     String text() {
         return (verdict + " " + String.join(" ", reasons)).strip();
@@ -102,7 +102,8 @@ private static final int ENOUGH_SLOTS = 7;
             }
             return new Advice(
                     cache,
-                    "A reactive cache serves this demand " + (round.ratio(cache) > round.ratio(plan) + VISIBLE ? "better." : "about as well."),
+                    "A reactive cache serves this demand "
+                            + (round.ratio(cache) > round.ratio(plan) + VISIBLE ? "better." : "about as well."),
                     reasons);
         }
 

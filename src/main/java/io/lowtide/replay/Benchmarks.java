@@ -2,6 +2,7 @@ package io.lowtide.replay;
 
 import io.lowtide.demand.Columns;
 import io.lowtide.demand.Demand;
+import io.lowtide.demand.Ranking;
 import io.lowtide.demand.Report;
 import io.lowtide.forecast.Forecast;
 import io.lowtide.forecast.GroupSnapshot;
@@ -15,6 +16,7 @@ import io.lowtide.trace.Trace;
 import it.unimi.dsi.fastutil.ints.Int2DoubleOpenHashMap;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.IntToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The placements that the algorithms are measured against. They heed the capacity, and no fill limit. */
@@ -29,9 +31,7 @@ record Benchmarks(Trace trace, Sizes sizes, Budget capacity, Objective objective
             for (int next = slot + 1; next < trace.slots(); next++) {
                 Trace.Cell cell = trace.cell(node, next);
                 if (cell != null) {
-                    long[] room = new long[cell.contents().length];
-                    Arrays.setAll(room, row -> sizes.room(trace.size(cell, row)));
-                    return best(cell.contents(), cell.amounts(), room);
+                    return best(cell.contents(), cell.amounts(), row -> trace.size(cell, row));
                 }
             }
             return null;
@@ -107,12 +107,16 @@ record Benchmarks(Trace trace, Sizes sizes, Budget capacity, Objective objective
     }
 
     private int[] best(int[] contents, double[] amounts) {
-        long[] room = new long[contents.length];
-        Arrays.setAll(room, i -> sizes.room(trace.size(contents[i])));
-        return best(contents, amounts, room);
+        return best(contents, amounts, i -> trace.size(contents[i]));
     }
 
-    private int[] best(int[] contents, double[] amounts, long[] room) {
+    private int[] best(int[] contents, double[] amounts, IntToLongFunction size) {
+        if (!capacity.limitsBytes()) {
+            int[] top = new Ranking(amounts).best((int) capacity.contents());
+            return Columns.gather(contents, Columns.gather(top, Columns.where(top.length, i -> amounts[top[i]] > 0)));
+        }
+        long[] room = new long[contents.length];
+        Arrays.setAll(room, i -> sizes.room(size.applyAsLong(i)));
         Demand demand = new Demand(trace.contents().select(contents), amounts, room);
         return Columns.gather(contents, Hindsight.bestSet(demand, capacity, objective));
     }

@@ -82,7 +82,10 @@ public final class HtmlReport {
                 files.size() <= MAX_FILES
                         ? String.join(", ", files)
                         : files.get(0) + " and " + (files.size() - 1) + " more files",
-                comparison.summary() + (comparison.sampleRate() < 1 ? " " + comparison.method().get(0) : ""),
+                comparison.summary()
+                        + (comparison.sampleRate() < 1
+                                ? " " + comparison.method().get(0)
+                                : ""),
                 comparison.rounds().stream().map(this::section).toList(),
                 List.of(charts.againstCapacity(), charts.skew()),
                 notes,

@@ -66,8 +66,9 @@ public record LogRules(
 
     private static boolean isPlaylist(String path) {
         char last = Character.toLowerCase(path.charAt(path.length() - 1));
-for (String ending : PLAYLISTS) {
-if (ending.charAt(ending.length() - 1) == last && path.regionMatches(true, path.length() - ending.length(), ending, 0, ending.length())) {
+        for (String ending : PLAYLISTS) {
+            if (ending.charAt(ending.length() - 1) == last
+                    && path.regionMatches(true, path.length() - ending.length(), ending, 0, ending.length())) {
                 return true;
             }
         }

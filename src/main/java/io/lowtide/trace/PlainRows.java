@@ -117,6 +117,8 @@ final class PlainRows {
                 starts[columns] = at + 1;
                 boolean ended = next == '\n' || (next == '\r' && at + 1 < length && buffer[at + 1] == '\n');
                 return ended && column == columns - 1;
+            } else if (next < 0 && column != content && column != node.column) {
+                return false; // only those two are checked for being UTF-8
             }
         }
         return false;

@@ -48,6 +48,7 @@ class ParserFuzzTest {
             "\u00ff",
             "\u00c2\u00a0");
     private static final List<String> TRACES = List.of(
+            "slot,content,note,demand\n1,/é,é,5\n2,/b,-,7\n",
             "slot,node,content,demand,size\n1,a,/x,5,100\n1,b,/y,1500,\n2,a,/x,7,100\r\n2,a,/z,0,3\n",
             "Title\ndate;content;demand\n13.01.2026 10:00;\"a;b\";1.234,5\n14 Jan 2026 1:00 PM;c;2\n",
             "slot,content,demand\n2026-03-01T10:00:00+01:00,a,\"1,234\"\n03/14/26,b,1e3\n");
