@@ -4,6 +4,7 @@ create table node (
     id             text collate "C" primary key,
     -- Every change sets a new random revision, on condition that the one it read still stands.
     revision       bigint not null,
+    -- When the node was made, or last reset.
     created_at     timestamptz not null default now(),
     settings       jsonb not null,
     group_name     text collate "C" not null,

@@ -56,7 +56,8 @@ public class NodeStore {
 
     /** Drops the closed slots that the node no longer counts as closed: all of them after a reset. */
     private static final String UPDATE = "with changed as (update node set (" + LEARNED + ", " + CONFIGURED + ") = ("
-            + LEARNED_VALUES + ", " + CONFIGURED_VALUES + "), reported_at = case when ? then reported_at end"
+            + LEARNED_VALUES + ", " + CONFIGURED_VALUES + "), reported_at = case when ? then reported_at end,"
+            + " created_at = case when ? then now() else created_at end"
             + " where id = ? and revision = ? returning id, last_slot),"
             + " dropped as (delete from node_slot using changed"
             + " where node_id = ? and (changed.last_slot is null or slot > changed.last_slot))"
@@ -111,7 +112,9 @@ public class NodeStore {
     public @Nullable String update(NodeRow node, NodeChange change) {
         Rows values = new Rows();
         String tag = learned(values, change);
-        configured(values, change).add(change.progress().lastSlot() != null, node.id(), node.revision(), node.id());
+        boolean reported = change.progress().lastSlot() != null;
+        boolean reset = !reported && node.progress().lastSlot() != null;
+        configured(values, change).add(reported, reset, node.id(), node.revision(), node.id());
         requireOne(jdbc.query(UPDATE, values, (row, n) -> n).size());
         return tag;
     }
