@@ -153,6 +153,26 @@ paths:
         "200": *plan
         "304": {description: The plan has not changed}
         default: *problem
+  /nodes/{id}/cache-plan/triggers:
+    parameters: *node
+    get:
+      operationId: getTriggers
+      summary: The plan's evict and fetch as RFC 8007 purge and preposition commands
+      parameters:
+        - {name: base, in: query, required: true, description: The URL that content ids are relative to, schema: {type: string}, example: "https://www.example.com"}
+        - {name: cdnId, in: query, required: true, description: Your CDN Provider ID, schema: {type: string}, example: "AS64496:1"}
+        - {name: type, in: query, description: That command alone, schema: {enum: [purge, preposition]}}
+        - {name: slot, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: The commands that are not empty, the purge first; with `type`, one command
+          headers:
+            Lowtide-Skipped: {description: How many ids give no URL under the base, schema: {type: integer}}
+          content:
+            application/json: {schema: {type: array, maxItems: 2, items: {$ref: "#/components/schemas/TriggerCommand"}}}
+            "application/cdni; ptype=ci-trigger-command": {schema: {$ref: "#/components/schemas/TriggerCommand"}}
+        "204": {description: The command of that type would be empty}
+        default: *problem
   /nodes/{id}/overrides:
     parameters: *node
     get:
@@ -365,6 +385,17 @@ components:
         block:
           type: array
           items: {type: object, required: [content], properties: {content: *content}}
+    TriggerCommand:
+      type: object
+      required: [trigger, cdn-path]
+      properties:
+        trigger:
+          type: object
+          required: [type, content.urls]
+          properties:
+            type: {enum: [purge, preposition]}
+            content.urls: {type: array, minItems: 1, items: {type: string}}
+        cdn-path: {type: array, minItems: 1, items: {type: string}}
     Served:
       type: object
       required: [hits]

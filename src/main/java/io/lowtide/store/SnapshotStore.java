@@ -85,8 +85,12 @@ public class SnapshotStore {
                 jdbc.queryForObject("select coalesce(max(footprint), 0) from node where pool = ?", Long.class, pool));
     }
 
-    /** Waits for any other replica that is making this snapshot. Held to the end of the transaction. */
+    /**
+     * Waits for any other replica that is making this snapshot. The lock is held to the end of the transaction, which the
+     * database ends by itself if the replica freezes or drops off the network.
+     */
     public void lock(String pool, long slot) {
+        jdbc.execute("select set_config('idle_in_transaction_session_timeout', '60s', true), set_config('lock_timeout', '30s', true)");
         jdbc.query("select pg_advisory_xact_lock(hashtextextended(?, ?))", (RowCallbackHandler) row -> {}, pool, slot);
     }
 

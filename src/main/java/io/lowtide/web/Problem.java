@@ -36,7 +36,7 @@ public record Problem(int status, String detail, @Nullable Long openSlot) {
     private static final Logger LOG = LoggerFactory.getLogger(Problem.class);
 
     /** Lost connections, lack of disk or memory, shutdowns, I/O errors, deadlocks, a standby, a lock not had. */
-    private static final List<String> PASSING_SQL_STATES = List.of("08", "53", "57", "58", "40", "25006", "55P03");
+    private static final List<String> PASSING_SQL_STATES = List.of("08", "53", "57", "58", "40", "25006", "25P03", "55P03");
 
     public Problem(int status, String detail) {
         this(status, detail, null);
