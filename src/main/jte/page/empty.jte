@@ -14,6 +14,6 @@
     @if(commands.authenticated())
       <p class="hint">The node's own token comes from <code>POST /nodes/paris-1/token</code>.</p>
     @endif
-    <p>Then <a href="/">reload this page</a>. To look around first, <code>java -jar lowtide.jar demo</code> starts a generated fleet.</p>
+    <p>Then <a href="/">reload this page</a>. To look around first, <code>java -jar lowtide.jar demo --port 0</code> starts a generated fleet on a free port.</p>
   </section>
 `)
