@@ -52,10 +52,11 @@ final class DemoCommand implements Callable<Integer> {
         err.println("Starting on a throwaway database");
         try (Server server = Server.start(options.port(port).address(address))) {
             err.println("Reporting " + DemoFleet.DAYS + " days of generated demand");
-            int nodes = server.context().getBean(DemoFleet.class).fill(seed);
-            out.println("Lowtide is ready at " + server.url());
-            out.println("Its " + nodes + " nodes and their demand are generated. Ctrl-C stops it and deletes them.");
-            out.flush();
+            if (server.context().getBean(DemoFleet.class).fill(seed)) {
+                out.println("Lowtide is ready at " + server.url());
+                out.println("Its nodes and their demand are generated. Ctrl-C stops it and deletes them.");
+                out.flush();
+            }
             server.awaitStop();
         }
         return ExitCode.OK;

@@ -32,7 +32,7 @@ import org.springframework.context.annotation.Import;
  * it, day by day. It is no component, so that only a service that names it as a source has it.
  */
 @Import(ReportTimes.class)
-public final class DemoFleet {
+public final class DemoFleet implements AutoCloseable {
     public static final int DAYS = Audience.DAYS;
     private static final Map<String, Object> BY_COUNT = Map.of("capacity", 80);
     private static final Map<String, Object> BY_BYTES = Map.of("capacityBytes", "100GB");
@@ -70,6 +70,7 @@ public final class DemoFleet {
     private final Pins pins;
     private final ReportTimes times;
     private final Clock clock;
+    private volatile boolean closing;
 
     DemoFleet(Nodes nodes, Reports reports, Pins pins, ReportTimes times, Clock clock) {
         this.nodes = nodes;
@@ -88,8 +89,8 @@ public final class DemoFleet {
         }
     }
 
-    /** Reports {@link #DAYS} days that end yesterday, in UTC. Gives the number of nodes. */
-    public int fill(long seed) {
+    /** Reports {@link #DAYS} days that end yesterday, in UTC. False if the service was stopped first. */
+    public synchronized boolean fill(long seed) {
         Random seeds = new Random(seed);
         List<Audience.Title> titles = Audience.catalogue(seeds.nextLong());
         Map<Location, Audience> audiences = new LinkedHashMap<>();
@@ -99,6 +100,9 @@ public final class DemoFleet {
         }
         LocalDate today = LocalDate.now(clock);
         for (int day = 0; day < DAYS; day++) {
+            if (closing) {
+                return false;
+            }
             if (day == DAYS - THROTTLED_DAYS) {
                 nodes.put(THROTTLED.id(), THROTTLED.settings(Map.of("fillLimit", 1)), false);
             }
@@ -120,6 +124,15 @@ public final class DemoFleet {
                 OVERRIDDEN.id(),
                 none -> new OverrideRules(
                         List.of(premiere), List.of(titles.get(0).id())));
-        return LOCATIONS.size();
+        return true;
+    }
+
+    /** Spring calls this before it closes the database, so Ctrl-C during a fill ends without errors. */
+    @Override
+    public void close() {
+        closing = true;
+        synchronized (this) {
+            // Waits for the day that is being reported.
+        }
     }
 }
