@@ -34,7 +34,7 @@ record Belief(double[] values) {
 
     Belief plus(double factor, Belief other) {
         double[] sum = values.clone();
-        LinearScores.addMultiple(factor, other.values, sum, LENGTH);
+        LinearScores.addMultiple(factor, other.values, sum);
         return new Belief(sum);
     }
 

@@ -2,53 +2,77 @@ package io.lowtide.forecast;
 
 import java.util.Arrays;
 
-/** Scores all candidates at once, column by column, in loops that the JIT turns into vector instructions. */
+/**
+ * Scores all candidates at once, column by column, in loops that the JIT turns into vector instructions. Terms are
+ * added in the order of the columns, so the result is that of a plain loop, bit for bit.
+ */
 final class LinearScores {
-    /** Rows at a time, so that a block of every column stays in the first-level cache. */
-    private static final int BLOCK = 256;
+    /** Rows at a time, so that a block of every column stays in the processor's cache. */
+    private static final int BLOCK = 1024;
 
     private LinearScores() {}
 
     /** x·θ for each row. */
     static double[] predicted(double[][] x, double[] theta) {
         double[] predicted = new double[x[0].length];
-        for (int d = 0; d < x.length; d++) {
-            addMultiple(theta[d], x[d], predicted, predicted.length);
-        }
+        combine(theta, x, x.length, predicted);
         return predicted;
     }
 
-    /** predicted + α‖Wx‖ for each row, with W lower triangular. */
-    static double[] withBonus(double[][] x, double[] predicted, double alpha, double[][] w) {
-        double[] scores = new double[predicted.length];
-        double[][] block = new double[x.length][BLOCK];
-        double[] component = new double[BLOCK];
-        double[] squares = new double[BLOCK];
-        for (int start = 0; start < scores.length; start += BLOCK) {
-            int rows = Math.min(BLOCK, scores.length - start);
+    /** Fills in x·θ, and x·θ + α‖Wx‖ with W lower triangular, in one pass over x. */
+    static void withBonus(double[][] x, double[] theta, double alpha, double[][] w, Forecast into) {
+        int count = x[0].length;
+        // The JIT vectorises only where all arrays share one index, hence the copies.
+        double[][] block = new double[x.length][Math.min(BLOCK, count)];
+        double[] sums = new double[block[0].length];
+        double[] squares = new double[sums.length];
+        for (int start = 0; start < count; start += BLOCK) {
+            int rows = Math.min(BLOCK, count - start);
             Arrays.fill(squares, 0);
             for (int d = 0; d < x.length; d++) {
                 System.arraycopy(x[d], start, block[d], 0, rows);
-                Arrays.fill(component, 0);
-                for (int j = 0; j <= d; j++) {
-                    addMultiple(w[d][j], block[j], component, rows);
-                }
-                for (int i = 0; i < rows; i++) {
-                    squares[i] += component[i] * component[i];
-                }
+                combine(w[d], block, d + 1, sums);
+                addSquares(sums, squares);
             }
-            System.arraycopy(predicted, start, component, 0, rows);
-            for (int i = 0; i < rows; i++) {
-                component[i] += alpha * Math.sqrt(squares[i]);
-            }
-            System.arraycopy(component, 0, scores, start, rows);
+            combine(theta, block, x.length, sums);
+            System.arraycopy(sums, 0, into.predicted(), start, rows);
+            addRoots(alpha, squares, sums);
+            System.arraycopy(sums, 0, into.scores(), start, rows);
         }
-        return scores;
     }
 
-    static void addMultiple(double factor, double[] column, double[] total, int rows) {
-        for (int i = 0; i < rows; i++) {
-            total[i] += factor * column[i];
+    /** Sets the sums to the weighted sum of the first columns, two at a time. */
+    private static void combine(double[] weights, double[][] columns, int count, double[] sums) {
+        Arrays.fill(sums, 0);
+        for (int d = 0; d + 1 < count; d += 2) {
+            addMultiples(weights[d], columns[d], weights[d + 1], columns[d + 1], sums);
+        }
+        if (count % 2 == 1) {
+            addMultiple(weights[count - 1], columns[count - 1], sums);
+        }
+    }
+
+    static void addMultiple(double factor, double[] column, double[] sums) {
+        for (int i = 0; i < sums.length; i++) {
+            sums[i] += factor * column[i];
+        }
+    }
+
+    private static void addMultiples(double a, double[] first, double b, double[] second, double[] sums) {
+        for (int i = 0; i < sums.length; i++) {
+            sums[i] = sums[i] + a * first[i] + b * second[i];
+        }
+    }
+
+    private static void addSquares(double[] column, double[] sums) {
+        for (int i = 0; i < sums.length; i++) {
+            sums[i] += column[i] * column[i];
+        }
+    }
+
+    private static void addRoots(double factor, double[] squares, double[] sums) {
+        for (int i = 0; i < sums.length; i++) {
+            sums[i] += factor * Math.sqrt(squares[i]);
         }
     }
 }

@@ -52,9 +52,9 @@ final class Outlook {
         borrowed = own >= quiet ? 0 : own == 0 ? 1 : Math.min(likeness, 1 - own / quiet);
 
         levels = Curves.times(lag(1, all), 0.3);
-        LinearScores.addMultiple(0.4, mean(0, all), levels, levels.length);
-        LinearScores.addMultiple(0.15, mean(1, all), levels, levels.length);
-        LinearScores.addMultiple(0.05, mean(2, all), levels, levels.length);
+        LinearScores.addMultiple(0.4, mean(0, all), levels);
+        LinearScores.addMultiple(0.15, mean(1, all), levels);
+        LinearScores.addMultiple(0.05, mean(2, all), levels);
         double[] shared = group(2, all);
         for (int i = 0; i < levels.length; i++) {
             levels[i] += 0.1 * shared[i] + LEAST_LEVEL;
@@ -128,7 +128,7 @@ final class Outlook {
 
     private double[] blend(double[] own, int column, Rows rows) {
         if (borrowed > 0) {
-            LinearScores.addMultiple(borrowed, group(column, rows), Curves.times(own, 1 - borrowed), own.length);
+            LinearScores.addMultiple(borrowed, group(column, rows), Curves.times(own, 1 - borrowed));
         }
         return own;
     }

@@ -68,9 +68,13 @@ public final class Rpuc implements Model {
         TriangularSolver_DDRM.invertLower(whitening.data, z.length);
         double alpha =
                 Math.sqrt(StrictMath.log((slots + 1) * Math.sqrt(candidates.size()))) + tuning.mu() * tuning.zeta();
-        double[] predicted = LinearScores.predicted(candidates.attributes(), theta());
-        double[] scores = LinearScores.withBonus(candidates.attributes(), predicted, alpha, whitening.get2DData());
-        return new Forecast(candidates.contents(), candidates.sizes(), predicted, scores);
+        Forecast forecast = new Forecast(
+                candidates.contents(),
+                candidates.sizes(),
+                new double[candidates.size()],
+                new double[candidates.size()]);
+        LinearScores.withBonus(candidates.attributes(), theta(), alpha, whitening.get2DData(), forecast);
+        return forecast;
     }
 
     @Override
