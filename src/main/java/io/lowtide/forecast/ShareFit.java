@@ -13,7 +13,7 @@ import java.util.Arrays;
  */
 final class ShareFit {
     /** The most contents that a slot is learned from. */
-    private static final int SAMPLE = 600;
+    private static final int SAMPLE = 1000;
 
     private static final double GOLDEN_RATIO = 0.6180339887498949;
 
