@@ -67,19 +67,24 @@ final class Filler {
         if (fill == null) {
             return Outcome.WINDOW_SHUT;
         }
-        ServiceClient.Polled polled;
+        boolean planned;
         try {
-            polled = service.plan(planTag);
+            planned = poll();
         } catch (ServiceException e) {
             run(fill, false);
             throw e;
         }
-        planTag = polled.tag();
-        Plan plan = polled.plan();
-        boolean planned = plan != null || planTag != null;
-        unfinished |= !inventory().equals(told) || (plan != null && differs(plan));
         run(fill, planned);
         return fill.failures() > 0 ? Outcome.FAILURES : planned ? Outcome.DONE : Outcome.NO_PLAN;
+    }
+
+    /** Notes whether there is work to do. False if the node has no plan. */
+    private boolean poll() throws ServiceException {
+        ServiceClient.Polled polled = service.plan(planTag);
+        planTag = polled.tag();
+        Plan plan = polled.plan();
+        unfinished |= !inventory().equals(told) || (plan != null && differs(plan));
+        return plan != null || planTag != null;
     }
 
     /** What can be done without the service. True unless a content failed. */

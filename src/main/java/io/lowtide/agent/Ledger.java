@@ -31,7 +31,11 @@ final class Ledger {
     private boolean changed;
 
     /** @param modified the file's time in milliseconds; with the size, it tells the file from one put in its place */
-    record Held(String content, long size, long modified, Validators validators) {}
+    record Held(String content, long size, long modified, Validators validators) {
+        Held {
+            content = content.intern();
+        }
+    }
 
     private record Line(@Nullable Held file, List<String> directories) {}
 

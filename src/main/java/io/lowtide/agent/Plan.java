@@ -10,8 +10,17 @@ import org.jspecify.annotations.Nullable;
 record Plan(
         List<Entry> contents, List<String> fetch, @Nullable List<String> warnings) {
 
+    // Ids are interned: two plans, an inventory and the ledger name the same ones at once, in a small heap.
+    Plan {
+        fetch = fetch.stream().map(String::intern).toList();
+    }
+
     record Entry(
-            String content, @Nullable Long size, @Nullable Boolean pinned) {}
+            String content, @Nullable Long size, @Nullable Boolean pinned) {
+        Entry {
+            content = content.intern();
+        }
+    }
 
     /** The contents, best first. A pin comes before all others, whatever its score. */
     List<String> ranked() {

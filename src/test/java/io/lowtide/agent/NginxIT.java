@@ -44,8 +44,8 @@ class NginxIT {
             origin.put("/rare", 100);
             try (EdgeServer nginx = nginx(program)) {
                 users = nginx.http();
-                traffic(POPULAR);
                 assertThat(users.get("/rare").header("X-Cache")).isEqualTo("MISS");
+                traffic(POPULAR);
                 EdgeServer.awaitNextSlot();
 
                 killedDownloadIsNeverServedAndIsResumed();
