@@ -227,6 +227,7 @@ paths:
                   H: *matrix
                   g: *vector
                   novelty: {type: number}
+                  likeness: {type: number}
                   guards: {type: integer, description: Slots in which a numerical guard stepped in}
         default: *problem
   /nodes/{id}/stats:

@@ -29,7 +29,6 @@ class ArchitectureTest {
             Map.entry("store", "demand forecast plan"),
             Map.entry("fleet", "demand forecast plan store"),
             Map.entry("web", "demand forecast plan trace fleet"),
-            
             Map.entry("agent", "demand trace"));
 
     private static String[] packages(String names) {

@@ -7,7 +7,6 @@ import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -46,14 +45,7 @@ public final class Main {
         CommandLine cli = new CommandLine(new Main());
         // Reading a command's annotations takes time, so only the one that is called is loaded.
         for (String name : COMMANDS.contains(words.get(0)) ? words.subList(0, 1) : COMMANDS) {
-            try {
-                cli.addSubcommand(
-                        name,
-                        Class.forName("io.lowtide.cli." + name.substring(0, 1).toUpperCase(Locale.ROOT)
-                                + name.substring(1) + "Command"));
-            } catch (ClassNotFoundException e) {
-                err.flush();
-            }
+            cli.addSubcommand(name, command(name));
         }
         int code = cli.setOut(out)
                 .setErr(err)
@@ -65,6 +57,18 @@ public final class Main {
         out.flush();
         err.flush();
         return code;
+    }
+
+    private static Class<?> command(String name) {
+        return switch (name) {
+            case "demo" -> DemoCommand.class;
+            case "replay" -> ReplayCommand.class;
+            case "agent" -> AgentCommand.class;
+            case "experiment" -> ExperimentCommand.class;
+            case "backup" -> BackupCommand.class;
+            case "restore" -> RestoreCommand.class;
+            default -> ServeCommand.class;
+        };
     }
 
     private static int wrongCall(ParameterException e, PrintWriter err) {

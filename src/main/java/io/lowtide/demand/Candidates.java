@@ -36,7 +36,7 @@ public record Candidates(Contents contents, double[][] attributes, long[] sizes)
 
     /** Checks rows. A content may be repeated only with the same attributes. */
     public static final class Builder {
-        private final ContentRows ids = new ContentRows();
+        private final ContentRows ids = new ContentRows(ContentRows.REQUEST_BYTES);
         private final DoubleArrayList values = new DoubleArrayList();
         private final LongArrayList sizes = new LongArrayList();
         private final int dimension;

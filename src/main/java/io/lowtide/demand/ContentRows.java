@@ -7,8 +7,22 @@ import java.util.Arrays;
 
 /** Content ids as they arrive: in any order, and perhaps repeated. */
 public final class ContentRows {
+    /** The limit for one list in a request. */
+    public static final int REQUEST_BYTES = 64 << 20;
+
+    private final int maxBytes;
+
     private byte[] utf8 = new byte[1024];
     private final IntArrayList offsets = IntArrayList.of(0);
+
+    public ContentRows() {
+        this(Integer.MAX_VALUE - 2 * Values.MAX_CONTENT_BYTES);
+    }
+
+    /** Refuses ids that come to more than so many bytes. */
+    public ContentRows(int maxBytes) {
+        this.maxBytes = maxBytes;
+    }
 
     /** The distinct contents, and for each row the position of its content among them. */
     @SuppressWarnings("ArrayRecordComponent")
@@ -18,6 +32,10 @@ public final class ContentRows {
     public void add(String id) {
         byte[] bytes = Values.content(id);
         int end = offsets.getInt(size());
+        if (end + bytes.length > maxBytes) {
+            throw new LimitExceededException(
+                    "the content ids come to more than " + (maxBytes >> 20) + " MiB; leave out the coldest");
+        }
         utf8 = ByteArrays.grow(utf8, end + bytes.length);
         System.arraycopy(bytes, 0, utf8, end, bytes.length);
         offsets.add(end + bytes.length);

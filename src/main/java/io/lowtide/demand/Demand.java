@@ -24,9 +24,22 @@ public record Demand(Contents contents, double[] amounts, long[] sizes) {
 
     /** Checks rows and sums those of one content. The result does not depend on the order of the rows. */
     public static final class Builder {
-        private final ContentRows ids = new ContentRows();
+        private final ContentRows ids;
         private final DoubleArrayList amounts = new DoubleArrayList();
         private final LongArrayList sizes = new LongArrayList();
+
+        public Builder() {
+            this(new ContentRows());
+        }
+
+        private Builder(ContentRows ids) {
+            this.ids = ids;
+        }
+
+        /** A builder that keeps to the limit for a request. */
+        public static Builder limited() {
+            return new Builder(new ContentRows(ContentRows.REQUEST_BYTES));
+        }
 
         public Builder add(String content, double amount) {
             return add(content, amount, Values.UNKNOWN_SIZE);

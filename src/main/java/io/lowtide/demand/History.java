@@ -17,7 +17,10 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
     public static final int MAX_CONTENTS = 1_200_000;
 
     private static final int MAX_VALUES = 15_000_000;
-    private static final int MAX_ID_BYTES = 96 << 20;
+    private static final int MAX_ID_BYTES = 72 << 20;
+
+    /** Past this many contents, a node remembers only three times what its cache holds. */
+    private static final int ANY_CACHE = 250_000;
 
     private static final int IDLE_KEPT = 1000;
     private static final double NEGLIGIBLE = 1e-6;
@@ -165,7 +168,12 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
                 keep[i] = idle[i];
             }
         }
-        int most = Math.min(MAX_CONTENTS, MAX_VALUES / (lags.length + means.length + 1));
-        return new Ranking(keep).best(most, union.contents(), MAX_ID_BYTES);
+        return new Ranking(keep).best(most(room), union.contents(), MAX_ID_BYTES);
+    }
+
+    /** The most contents that are remembered for a cache that holds about so many. */
+    public int most(int room) {
+        int bound = Math.min(MAX_CONTENTS, MAX_VALUES / (lags.length + means.length + 1));
+        return (int) Math.min(bound, Math.max(ANY_CACHE, 3L * room));
     }
 }

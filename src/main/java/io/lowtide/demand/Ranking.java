@@ -45,7 +45,10 @@ public final class Ranking implements IntComparator {
         if (count <= 0) {
             return new int[0];
         }
-        double cut = count >= scores.length ? Double.NEGATIVE_INFINITY : kthHighest(scores, count);
+        if (count >= scores.length) {
+            return Columns.where(scores.length, i -> scores[i] != Double.NEGATIVE_INFINITY);
+        }
+        double cut = kthHighest(scores, count);
         IntArrayList chosen = new IntArrayList(Math.min(count, scores.length));
         IntArrayList tied = new IntArrayList();
         for (int i = 0; i < scores.length; i++) {

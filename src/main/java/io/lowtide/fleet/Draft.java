@@ -85,6 +85,7 @@ final class Draft {
 
     NodeState state() {
         if (state == null) {
+            Heap.requireFor(row, 0);
             state = tools.nodes().state(row);
         }
         return state;

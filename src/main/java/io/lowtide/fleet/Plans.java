@@ -7,6 +7,7 @@ import io.lowtide.forecast.GroupSnapshot;
 import io.lowtide.plan.Holdings;
 import io.lowtide.plan.NodeState;
 import io.lowtide.plan.Planner;
+import io.lowtide.store.Formats;
 import io.lowtide.store.NodeRow;
 import io.lowtide.store.NodeStore;
 import io.lowtide.store.SlotStore;
@@ -58,6 +59,7 @@ public class Plans {
     public <T> T offer(String node, Submission<Offer> body, Function<NodePlan, T> answer) {
         return drafts.change(node, body.bytes(), draft -> {
             Offer offer = body.reader().apply(draft.settings());
+            Heap.requireFor(draft.row(), Formats.footprint(offer.candidates()));
             SlotOrder order = new SlotOrder(draft.row(), clock.instant());
             long slot = order.number(offer.slot());
             Long closed = draft.progress().lastSlot();
@@ -76,6 +78,7 @@ public class Plans {
     public <T> T restock(String node, Submission<Inventory> body, Function<Optional<NodePlan>, T> answer) {
         return drafts.change(node, body.bytes(), draft -> {
             Inventory inventory = body.reader().apply(draft.settings());
+            Heap.requireFor(draft.row(), Formats.footprint(inventory.held().contents(), 1));
             Contents uncacheable =
                     inventory.uncacheable() == null ? draft.state().stock().uncacheable() : inventory.uncacheable();
             draft.state(draft.state().withInventory(inventory.held(), uncacheable));

@@ -76,27 +76,40 @@ public class Reports {
         return drafts.change(node, body.bytes(), draft -> answer.apply(take(draft, body)));
     }
 
+    /** What is left of a report once it has been read. There is no lesson if its slot is past. */
+    @SuppressWarnings("ArrayRecordComponent")
+    private record Taken(long slot, byte[] digest, @Nullable Lesson lesson) {}
+
+    private record Lesson(Account account, GroupSnapshot group, Timer.Sample since) {}
+
+    /** In two steps, so that the report and the old state, which may be huge, are gone before the plan is made. */
     private Receipt take(Draft draft, Submission<Observations> body) {
-        Observations sent = body.reader().apply(draft.settings());
         SlotOrder order = new SlotOrder(draft.row(), clock.instant());
-        Report report = new Report(order.number(sent.slot()), sent.demand(), sent.described(), sent.candidates());
-        byte[] digest = Digests.of(report);
-        if (order.isPast(report.slot())) {
-            return new Receipt(repeat(draft, order, report.slot(), digest), true);
+        Taken taken = learn(draft, order, body.reader().apply(draft.settings()));
+        Lesson lesson = taken.lesson();
+        if (lesson == null) {
+            return new Receipt(repeat(draft, order, taken.slot(), taken.digest()), true);
         }
-        GroupSnapshot now = draft.snapshotFor(report.slot(), RollUps.Need.REPORT);
-        GroupSnapshot before =
-                draft.lastSnapshot().orElse(draft.progress().lastSlot() == null ? GroupSnapshot.EMPTY : now);
-        Account account = learn(draft, report, before, now);
-        draft.progress(draft.progress().after(report.slot(), sent.slot().dated(), account));
-        NodePlan plan = draft.save(new NodeChange.ClosedSlot(report.slot(), digest, account));
+        draft.state(draft.planner().plan(draft.state(), taken.slot() + 1, lesson.group()));
+        lesson.since().stop(planning);
+        NodePlan plan = draft.save(new NodeChange.ClosedSlot(taken.slot(), taken.digest(), lesson.account()));
         retain(draft);
         return new Receipt(plan, false);
     }
 
-    private Account learn(Draft draft, Report report, GroupSnapshot before, GroupSnapshot now) {
+    private static Taken learn(Draft draft, SlotOrder order, Observations sent) {
+        Report report = new Report(order.number(sent.slot()), sent.demand(), sent.described(), sent.candidates());
+        byte[] digest = Digests.of(report);
+        if (order.isPast(report.slot())) {
+            return new Taken(report.slot(), digest, null);
+        }
+        GroupSnapshot now = draft.snapshotFor(report.slot(), RollUps.Need.REPORT);
+        GroupSnapshot before =
+                draft.lastSnapshot().orElse(draft.progress().lastSlot() == null ? GroupSnapshot.EMPTY : now);
+        Heap.requireFor(draft, report);
+
         NodeState state = draft.state();
-        Timer.Sample sample = Timer.start();
+        Timer.Sample since = Timer.start();
         Plan plan = state.plan();
         Account account = plan != null && plan.slot() > report.slot()
                 ? Account.unplanned(1, report.demand().total())
@@ -105,9 +118,9 @@ public class Reports {
                         state,
                         report.demand(),
                         !draft.progress().total().scored());
-        draft.state(draft.planner().close(state, report, before, now));
-        sample.stop(planning);
-        return account;
+        draft.state(draft.planner().learn(state, report, before, now));
+        draft.progress(draft.progress().after(report.slot(), sent.slot().dated(), account));
+        return new Taken(report.slot(), digest, new Lesson(account, now, since));
     }
 
     private NodePlan repeat(Draft draft, SlotOrder order, long slot, byte[] digest) {

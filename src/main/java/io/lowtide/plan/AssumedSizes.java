@@ -14,6 +14,20 @@ record AssumedSizes(long[] sizes, int unknown) {
     private static final long UNPLANNABLE = Long.MAX_VALUE - 1;
 
     static AssumedSizes of(long[] sizes) {
+        long mean = mean(sizes);
+        long[] filled = sizes;
+        int unknown = 0;
+        for (int i = 0; i < sizes.length; i++) {
+            if (sizes[i] == Values.UNKNOWN_SIZE) {
+                filled = unknown++ == 0 ? sizes.clone() : filled;
+                filled[i] = mean == Values.UNKNOWN_SIZE ? UNPLANNABLE : mean;
+            }
+        }
+        return new AssumedSizes(filled, unknown);
+    }
+
+    /** The mean of the known sizes, rounded up; unknown if there are none. */
+    static long mean(long[] sizes) {
         double total = 0;
         int known = 0;
         for (long size : sizes) {
@@ -22,15 +36,7 @@ record AssumedSizes(long[] sizes, int unknown) {
                 known++;
             }
         }
-        if (known == sizes.length) {
-            return new AssumedSizes(sizes, 0);
-        }
-        long assumed = known == 0 ? UNPLANNABLE : (long) Math.ceil(total / known);
-        long[] filled = sizes.clone();
-        for (int i = 0; i < filled.length; i++) {
-            filled[i] = filled[i] == Values.UNKNOWN_SIZE ? assumed : filled[i];
-        }
-        return new AssumedSizes(filled, sizes.length - known);
+        return known == 0 ? Values.UNKNOWN_SIZE : (long) Math.ceil(total / known);
     }
 
     String warning() {

@@ -2,8 +2,10 @@ package io.lowtide.plan;
 
 import io.lowtide.demand.Candidates;
 import io.lowtide.demand.Contents;
+import io.lowtide.demand.Demand;
 import io.lowtide.demand.History;
 import io.lowtide.demand.Report;
+import io.lowtide.demand.Values;
 import io.lowtide.forecast.Evidence;
 import io.lowtide.forecast.Feedback;
 import io.lowtide.forecast.Forecast;
@@ -28,16 +30,21 @@ public record Planner(NodeSettings settings, Overrides overrides) {
      * @param now the group as it stood before the reported slot
      */
     public NodeState close(NodeState state, Report report, GroupSnapshot before, GroupSnapshot now) {
+        return plan(learn(state, report, before, now), report.slot() + 1, now);
+    }
+
+    /** The first half of {@link #close}, for a caller that lets go of the old state before it plans. */
+    public NodeState learn(NodeState state, Report report, GroupSnapshot before, GroupSnapshot now) {
         Plan plan = state.plan();
         Contents planned = plan == null ? Contents.EMPTY : plan.contents();
         Feedback feedback = new Feedback(
                 report.demand(), report.described(), settings.learning().cachedOnly() ? planned : null, now);
         Model model = state.model().learn(evidence(state, before), feedback);
-        History history = state.history().after(report.demand(), model.memory(), room(state));
+        History history = state.history().after(report.demand(), model.memory(), room(state, report.demand()));
         Candidates candidates = report.candidates() == null ? state.candidates() : report.candidates();
         Holdings held = plan == null ? state.stock().held() : plan.holdings();
         Stock stock = new Stock(held, Holdings.NONE, state.stock().uncacheable());
-        return plan(new NodeState(model, history, candidates, stock, null), report.slot() + 1, now);
+        return new NodeState(model, history, candidates, stock, null);
     }
 
     /** Plans a slot, or plans it again, without learning. */
@@ -56,16 +63,23 @@ public record Planner(NodeSettings settings, Overrides overrides) {
      * their mean size, or as many as it holds now.
      */
     public int room(NodeState state) {
+        return room(state, Demand.NONE);
+    }
+
+    /** The same, going also by the sizes in a report. */
+    public int room(NodeState state, Demand demand) {
         Budget capacity = settings.capacity();
-        double fitting = History.MAX_CONTENTS;
+        double room = capacity.count();
         if (capacity.limitsBytes()) {
-            History history = state.history();
-            double bytes = new Holdings(history.contents(), history.sizes()).bytes();
-            if (bytes > 0) {
-                fitting = Math.max(state.stock().held().size(), (double) capacity.bytes() / bytes * history.size());
-            }
+            double fitting = Math.max(fitting(state.history().sizes()), fitting(demand.sizes()));
+            room = Math.min(room, Math.max(state.stock().held().size(), fitting));
         }
-        return (int) Math.min(Math.min(capacity.count(), History.MAX_CONTENTS), Math.ceil(fitting));
+        return (int) Math.min(History.MAX_CONTENTS, Math.ceil(room));
+    }
+
+    private double fitting(long[] sizes) {
+        long mean = AssumedSizes.mean(sizes);
+        return mean == Values.UNKNOWN_SIZE ? 0 : (double) settings.capacity().bytes() / (double) Math.max(1, mean);
     }
 
     private Evidence evidence(NodeState state, GroupSnapshot group) {

@@ -31,12 +31,14 @@ final class Selection {
     /** The scores, with negative infinity for a content that is not up for choice. */
     private final double[] open;
 
-    Selection(Planner planner, NodeState state, Forecast forecast, long slot) {
+    Selection(Planner planner, NodeState state, Forecast whole, long slot) {
         this.settings = planner.settings();
         this.stock = state.stock();
         this.slot = slot;
         Holdings pins = planner.overrides().pinned(slot);
         Holdings others = stock.held().plus(pins);
+        int barred = planner.overrides().blocked().size() + stock.uncacheable().size();
+        Forecast forecast = contenders(whole, others.contents(), barred);
         Contents.Union union = forecast.contents().union(others.contents());
         contents = union.contents();
         predicted = Columns.gather(forecast.predicted(), union.left());
@@ -54,7 +56,7 @@ final class Selection {
                 sizes[i] = others.sizes()[union.right()[i]];
             }
         }
-        held = mark(stock.held().contents());
+        held = mark(stock.held().contents(), contents);
         pinned = new boolean[sizes.length];
         int[] pinPositions = pins.contents().positionsIn(contents);
         for (int p = 0; p < pinPositions.length; p++) {
@@ -62,8 +64,8 @@ final class Selection {
             sizes[pinPositions[p]] = Math.max(sizes[pinPositions[p]], pins.sizes()[p]);
         }
 
-        boolean[] blocked = mark(planner.overrides().blocked());
-        boolean[] uncacheable = mark(stock.uncacheable());
+        boolean[] blocked = mark(planner.overrides().blocked(), contents);
+        boolean[] uncacheable = mark(stock.uncacheable(), contents);
         open = new double[sizes.length];
         for (int i = 0; i < open.length; i++) {
             if (held[i]) {
@@ -76,7 +78,31 @@ final class Selection {
         }
     }
 
-    private boolean[] mark(Contents marked) {
+    /**
+     * Where only counts are limited, no candidate can get in that is not held, pinned or among the best that would fill
+     * the cache if all the barred ones were too. Leaving the rest out saves most of the work.
+     */
+    private Forecast contenders(Forecast forecast, Contents heldOrPinned, int barred) {
+        double[] all = forecast.scores();
+        long places = (long) settings.capacity().count() + barred;
+        if (inBytes() || places >= all.length) {
+            return forecast;
+        }
+        double cut = Ranking.kthHighest(all, (int) places);
+        boolean[] wanted = mark(heldOrPinned, forecast.contents());
+        int[] kept = Columns.where(all.length, i -> all[i] >= cut || wanted[i]);
+        return new Forecast(
+                forecast.contents().select(kept),
+                Columns.gatherSizes(forecast.sizes(), kept),
+                Columns.gather(forecast.predicted(), kept),
+                Columns.gather(all, kept));
+    }
+
+    private boolean inBytes() {
+        return settings.capacity().limitsBytes() || settings.fill().limitsBytes();
+    }
+
+    private static boolean[] mark(Contents marked, Contents contents) {
         boolean[] marks = new boolean[contents.size()];
         for (int position : marked.positionsIn(contents)) {
             if (position >= 0) {
@@ -88,8 +114,7 @@ final class Selection {
 
     Plan plan() {
         AssumedSizes assumed = AssumedSizes.of(sizes);
-        if (assumed.unknown() > 0
-                && (settings.capacity().limitsBytes() || settings.fill().limitsBytes())) {
+        if (assumed.unknown() > 0 && inBytes()) {
             warnings.add(assumed.warning());
         }
         if (settings.supplied() && contents.size() == 0) {

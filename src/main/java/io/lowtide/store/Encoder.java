@@ -29,7 +29,7 @@ final class Encoder {
     private int length;
 
     Encoder(int version, long expectedBytes) {
-        bytes = new byte[(int) Math.min(expectedBytes + 64, 1 << 24)];
+        bytes = new byte[Math.toIntExact(expectedBytes + 64)];
         count(version);
     }
 

@@ -56,7 +56,7 @@ public final class Formats {
         History history = state.history();
         Plan plan = state.plan();
         return footprint(history.contents(), history.lags().length + history.means().length + 2)
-                + footprint(state.candidates().contents(), state.candidates().dimension() + 1)
+                + footprint(state.candidates())
                 + footprint(state.stock().held().contents(), 1)
                 + footprint(state.stock().uncacheable(), 0)
                 + (plan == null ? 0 : footprint(plan.contents(), 4));
@@ -67,7 +67,12 @@ public final class Formats {
                 + (long) Long.BYTES * (snapshot.sums().length + snapshot.members().length);
     }
 
-    private static long footprint(Contents contents, int columns) {
+    public static long footprint(Candidates candidates) {
+        return footprint(candidates.contents(), candidates.dimension() + 1);
+    }
+
+    /** For contents with so many columns of eight bytes beside them. */
+    public static long footprint(Contents contents, int columns) {
         return contents.utf8().length + contents.size() * (Integer.BYTES + (long) Long.BYTES * columns);
     }
 

@@ -90,7 +90,8 @@ public class SnapshotStore {
      * database ends by itself if the replica freezes or drops off the network.
      */
     public void lock(String pool, long slot) {
-        jdbc.execute("select set_config('idle_in_transaction_session_timeout', '60s', true), set_config('lock_timeout', '30s', true)");
+        jdbc.execute(
+                "select set_config('idle_in_transaction_session_timeout', '60s', true), set_config('lock_timeout', '30s', true)");
         jdbc.query("select pg_advisory_xact_lock(hashtextextended(?, ?))", (RowCallbackHandler) row -> {}, pool, slot);
     }
 

@@ -4,6 +4,7 @@ import static io.lowtide.demand.InvalidInputException.quote;
 
 import io.lowtide.demand.Demand;
 import io.lowtide.demand.InvalidInputException;
+import io.lowtide.demand.LimitExceededException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Reader;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 public final class CsvReport {
     private static final List<String> TOTALS = List.of("Total", "TOTAL", "total", "Grand Total", "Sum");
 
-    private final Demand.Builder demand = new Demand.Builder();
+    private final Demand.Builder demand = Demand.Builder.limited();
     private List<String> slotAndNode = List.of();
 
     private CsvReport() {}

@@ -5,6 +5,7 @@ import static io.lowtide.demand.InvalidInputException.quote;
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import io.lowtide.demand.InvalidInputException;
+import io.lowtide.demand.LimitExceededException;
 import io.lowtide.demand.Values;
 import java.io.IOException;
 import java.io.PushbackReader;
@@ -153,6 +154,8 @@ final class CsvTable {
                     Values.demand(demand),
                     sized ? Values.size((long) size) : Values.UNKNOWN_SIZE);
             return true;
+        } catch (LimitExceededException e) {
+            throw e;
         } catch (InvalidInputException e) {
             throw new InvalidInputException("row " + row.number() + ": " + e.getMessage(), e);
         }

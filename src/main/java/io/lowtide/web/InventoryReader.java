@@ -30,7 +30,7 @@ final class InventoryReader {
     }
 
     private static Holdings entries(JsonInput in, String name, int most) {
-        Demand.Builder rows = new Demand.Builder();
+        Demand.Builder rows = Demand.Builder.limited();
         in.rows(name, most, () -> {
             if (in.atText()) {
                 rows.add(in.content(), 0);

@@ -4,9 +4,9 @@ import static io.lowtide.demand.InvalidInputException.quote;
 
 import io.lowtide.demand.Candidates;
 import io.lowtide.demand.InvalidInputException;
+import io.lowtide.demand.LimitExceededException;
 import io.lowtide.demand.Values;
 import io.lowtide.fleet.SlotName;
-import io.lowtide.trace.LimitExceededException;
 import io.lowtide.trace.TextInput;
 import io.lowtide.trace.UnreadableInputException;
 import jakarta.servlet.http.HttpServletRequest;
@@ -46,7 +46,6 @@ final class JsonInput {
             .build();
 
     private final JsonParser parser;
-    private long idBytes;
     private long attributeValues;
 
     private JsonInput(JsonParser parser) {
@@ -136,17 +135,7 @@ final class JsonInput {
         if (!atText()) {
             throw mismatch("content", "the content's id as text");
         }
-        String id = parser.getString();
-        idBytes += id.length();
-        requireIdBytes(idBytes);
-        return id;
-    }
-
-    static void requireIdBytes(long bytes) {
-        if (bytes > Limits.ID_BYTES) {
-            throw new LimitExceededException(
-                    "the content ids come to more than " + (Limits.ID_BYTES >> 20) + " MiB; leave out the coldest");
-        }
+        return parser.getString();
     }
 
     double number(String name) {

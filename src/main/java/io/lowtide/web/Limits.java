@@ -1,6 +1,6 @@
 package io.lowtide.web;
 
-/** The most that one request may bring. Together they let the largest request pass in a heap of 512 MB. */
+/** The most that one request may bring. */
 final class Limits {
     /** As sent, and again after gunzip. */
     static final long BODY_BYTES = 256L << 20;
@@ -12,7 +12,7 @@ final class Limits {
     static final int ROWS = 1_000_000;
 
     static final int UNCACHEABLE_ROWS = 100_000;
-    static final long ID_BYTES = 64L << 20;
+
     static final long ATTRIBUTE_VALUES = 8_000_000;
 
     static final int NESTING = 16;

@@ -1,10 +1,10 @@
 package io.lowtide.web;
 
 import io.lowtide.demand.InvalidInputException;
+import io.lowtide.demand.LimitExceededException;
 import io.lowtide.fleet.BusyException;
 import io.lowtide.fleet.ConflictException;
 import io.lowtide.fleet.NotFoundException;
-import io.lowtide.trace.LimitExceededException;
 import io.lowtide.trace.UnreadableInputException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -36,7 +36,8 @@ public record Problem(int status, String detail, @Nullable Long openSlot) {
     private static final Logger LOG = LoggerFactory.getLogger(Problem.class);
 
     /** Lost connections, lack of disk or memory, shutdowns, I/O errors, deadlocks, a standby, a lock not had. */
-    private static final List<String> PASSING_SQL_STATES = List.of("08", "53", "57", "58", "40", "25006", "25P03", "55P03");
+    private static final List<String> PASSING_SQL_STATES =
+            List.of("08", "53", "57", "58", "40", "25006", "25P03", "55P03");
 
     public Problem(int status, String detail) {
         this(status, detail, null);
@@ -71,6 +72,9 @@ public record Problem(int status, String detail, @Nullable Long openSlot) {
                     String.valueOf(response.getBody().getDetail()));
         } else if (failure instanceof InvalidParameterException) {
             return new Problem(400, "the query cannot be read; percent-encode it as UTF-8");
+        } else if (failure.getCause() instanceof OutOfMemoryError) {
+            LOG.error("A request did not fit the heap; raise -Xmx", failure);
+            return new Problem(503, "the service is short of memory; send the same request again later");
         } else if (isDatabaseAway(failure)) {
             LOG.warn(
                     "The database is not available: {}",
@@ -86,6 +90,7 @@ public record Problem(int status, String detail, @Nullable Long openSlot) {
             String state = cause instanceof SQLException sql ? String.valueOf(sql.getSQLState()) : "";
             if (cause instanceof DataAccessResourceFailureException
                     || cause instanceof TransactionException
+                    || cause instanceof org.hibernate.TransactionException
                     || cause instanceof SQLTransientException
                     || PASSING_SQL_STATES.stream().anyMatch(state::startsWith)) {
                 return true;

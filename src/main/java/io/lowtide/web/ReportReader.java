@@ -43,7 +43,7 @@ final class ReportReader {
         if (demand == null) {
             throw new InvalidInputException("observations is missing; give a list, empty if nothing was asked for");
         }
-        JsonInput.requireIdBytes(demand.contents().utf8().length);
+
         return new Reports.Observations(slot(), demand, described, candidates);
     }
 
@@ -94,7 +94,7 @@ final class ReportReader {
     }
 
     private void readObservations(JsonInput in) {
-        Demand.Builder rows = new Demand.Builder();
+        Demand.Builder rows = Demand.Builder.limited();
         Candidates.Builder vectors = vectors();
         in.rows("observations", Limits.ROWS, () -> {
             Row row = Row.read(in, OBSERVATION);

@@ -1,6 +1,4 @@
-package io.lowtide.trace;
-
-import io.lowtide.demand.InvalidInputException;
+package io.lowtide.demand;
 
 /** Input that is larger than a stated limit. */
 public final class LimitExceededException extends InvalidInputException {

@@ -1,0 +1,62 @@
+package io.lowtide.fleet;
+
+import io.lowtide.demand.Demand;
+import io.lowtide.demand.History;
+import io.lowtide.demand.Report;
+import io.lowtide.plan.NodeState;
+import io.lowtide.store.Formats;
+import io.lowtide.store.NodeRow;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Turns away work on a node that would not fit the heap even if it ran alone, and says how much heap it needs. */
+final class Heap {
+    private static final Logger LOG = LoggerFactory.getLogger(Heap.class);
+
+    /** What the service holds when idle. */
+    private static final long RESIDENT_BYTES = 60 << 20;
+
+    /** A value beside its encoded form and the arrays that are made from it. */
+    private static final double WORKING_COPIES = 1.8;
+
+    private Heap() {}
+
+    /** For reading a node's state, and adding a value of this footprint to it. */
+    static void requireFor(NodeRow node, long addedBytes) {
+        require(node, WORKING_COPIES * (double) (node.footprint() + addedBytes));
+    }
+
+    static void requireFor(Draft draft, Report report) {
+        Demand demand = report.demand();
+        long demandBytes = Formats.footprint(demand.contents(), 2);
+        long offeredBytes = report.candidates() == null ? 0 : Formats.footprint(report.candidates());
+        long reportBytes = demandBytes + offeredBytes + Formats.footprint(report.described());
+        require(draft.row(), (double) reportBytes + 1.4 * (double) draft.row().footprint());
+
+        NodeState state = draft.state();
+        History history = state.history();
+        int room = draft.planner().room(state, demand);
+        double rows = Math.max(1.0, (double) history.size() + demand.size());
+        double idBytes =
+                ((double) history.contents().utf8().length + demand.contents().utf8().length) / rows;
+        double kept = Math.min(rows, history.most(room));
+        double historyBytes = kept * (idBytes + Double.BYTES * (history.lags().length + history.means().length + 3.0));
+        double planBytes = Math.min(kept, room) * 2 * (idBytes + 24);
+
+        double learning = (double) (draft.row().footprint() + reportBytes) + historyBytes + rows * (idBytes + 40) / 2;
+        double planning = WORKING_COPIES * (historyBytes + planBytes + (double) offeredBytes);
+        require(draft.row(), Math.max(learning, planning));
+    }
+
+    private static void require(NodeRow node, double bytes) {
+        // Large arrays are never moved, so a heap cannot be filled to the brim with them.
+        long needed = (long) ((RESIDENT_BYTES + bytes) * 1.15);
+        if (needed > Runtime.getRuntime().maxMemory()) {
+            String message = "this request for node " + node.id() + " needs a heap of about " + (needed >> 20)
+                    + " MB and the service has " + (Runtime.getRuntime().maxMemory() >> 20)
+                    + "; raise its -Xmx, or send fewer contents";
+            LOG.warn(message);
+            throw new BusyException(message);
+        }
+    }
+}
