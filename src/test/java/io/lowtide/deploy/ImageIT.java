@@ -28,7 +28,6 @@ class ImageIT {
     private final int port = Programs.freePort();
     private StandInBase base;
     private String container;
-    private Path volume;
 
     @Test
     void image_onAVolume_servesAsANonRootUserAndKeepsItsData() throws Exception {
@@ -37,10 +36,6 @@ class ImageIT {
         base = new StandInBase(folder);
         JsonNode image = build();
         container = base.run("from", "--pull-never", "lowtide");
-        // As Docker does, give the new volume the owner of the folder that it covers.
-        volume = Files.createDirectory(folder.resolve("volume"));
-        Path covered = Path.of(base.run("mount", container), "var/lib/lowtide");
-        Files.setAttribute(volume, "unix:uid", Files.getAttribute(covered, "unix:uid"));
         List<String> serve = words(image.get("Entrypoint"));
         serve.addAll(words(image.get("Cmd")));
         List<String> health = words(image.at("/Healthcheck/Test"));
@@ -75,8 +70,12 @@ class ImageIT {
             await().atMost(Duration.ofMinutes(1)).until(() -> !buildah.isAlive());
         }
 
-        assertThat(Files.getAttribute(volume.resolve("lowtide-data/postgresql/data"), "unix:uid"))
-                .isEqualTo(10001);
+        List<String> owner = List.of("/usr/bin/stat", "--format=%U", "/var/lib/lowtide/lowtide-data/postgresql/data");
+        Programs.Outcome stat = Programs.run(inContainer(List.of(), owner));
+        assertThat(stat.out().strip()).as(stat.err()).isEqualTo("lowtide");
+        assertThat(Path.of(base.run("mount", container), "var/lib/lowtide"))
+                .as("the folder that the volume covers")
+                .isEmptyDirectory();
         Programs.Outcome backup = Programs.run(inContainer(List.of(), List.of("lowtide", "backup", "backup.zip")));
         assertThat(backup.err()).containsPattern("Backed up [1-9]");
     }
@@ -99,7 +98,6 @@ class ImageIT {
 
     private ProcessBuilder inContainer(List<String> options, List<String> command) throws IOException {
         List<String> run = new ArrayList<>(List.of("run", "--env=SERVER_PORT=" + port));
-        run.add("--volume=" + volume + ":/var/lib/lowtide");
         run.addAll(base.options());
         run.addAll(options);
         run.addAll(List.of(container, "--"));

@@ -9,6 +9,7 @@ import io.lowtide.support.TestDatabase;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -43,12 +44,15 @@ class ReplicasIT {
                     reports = reporters.begin(3, 1 + random.nextInt(15));
                     victim.kill();
                     reports.get();
+                    System.out.printf("kill %d of %d%n", kill + 1, KILLS);
                 }
                 System.out.printf(
                         "%d kills: %d attempts got no answer and %d got 503%n",
                         KILLS, reporters.unanswered(), reporters.refused());
                 assertThat(reporters.unanswered()).isGreaterThanOrEqualTo(KILLS);
                 assertThat(reporters.refused()).isPositive();
+            } catch (ExecutionException e) {
+                throw new AssertionError("a report failed; the replicas logged:\n" + first.log() + second.log(), e);
             }
             fleet.assertEqualsSerialRun((first.handle().isAlive() ? first : second).http());
         }
