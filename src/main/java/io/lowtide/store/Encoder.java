@@ -1,12 +1,14 @@
 package io.lowtide.store;
 
 import io.lowtide.demand.Contents;
-import it.unimi.dsi.fastutil.bytes.ByteArrays;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * Writes the parts of a stored value, compactly and without loss. {@link Decoder} reads them.
@@ -25,16 +27,20 @@ final class Encoder {
 
     private static final int LONGEST_VARINT = 10;
 
+    private static final int PIECE_BYTES = 256 << 10;
+
+    private final List<ByteBuffer> pieces = new ArrayList<>();
     private byte[] bytes;
     private int length;
 
     Encoder(int version, long expectedBytes) {
-        bytes = new byte[Math.toIntExact(expectedBytes + 64)];
+        bytes = new byte[(int) Math.min(expectedBytes + 64, PIECE_BYTES)];
         count(version);
     }
 
-    byte[] toBytes() {
-        return Arrays.copyOf(bytes, length);
+    Encoded finish() {
+        pieces.add(ByteBuffer.wrap(bytes, 0, length));
+        return new Encoded(pieces);
     }
 
     void count(long value) {
@@ -95,49 +101,41 @@ final class Encoder {
     }
 
     void column(double[] column) {
-        int start = length;
-        if (!whole(column)) {
-            length = start;
-            if (!floats(column)) {
-                length = start;
-                count(DOUBLES);
-                for (double value : column) {
-                    fixed(Double.doubleToRawLongBits(value));
-                }
+        int kind = kind(column);
+        count(kind);
+        if (kind == WHOLE) {
+            for (double value : column) {
+                count((long) value);
+            }
+        } else if (kind == FLOATS) {
+            for (double value : column) {
+                reserve(Float.BYTES);
+                INT.set(bytes, length, Float.floatToRawIntBits((float) value));
+                length += Float.BYTES;
+            }
+        } else if (kind == DOUBLES) {
+            for (double value : column) {
+                fixed(Double.doubleToRawLongBits(value));
             }
         }
     }
 
-    private boolean whole(double[] column) {
-        int start = length;
-        count(WHOLE);
-        long any = 0;
-        for (double value : column) {
-            long whole = (long) value;
-            if (whole < 0 || Double.doubleToRawLongBits((double) whole) != Double.doubleToRawLongBits(value)) {
-                return false;
-            }
-            any |= whole;
-            count(whole);
+    /** The most compact kind that holds every value exactly. */
+    private static int kind(double[] column) {
+        long bits = 0;
+        int whole = 0;
+        for (; whole < column.length && column[whole] == Math.rint(column[whole]) && column[whole] < 0x1p62; whole++) {
+            bits |= Double.doubleToRawLongBits(column[whole]);
         }
-        if (any == 0) {
-            length = start;
-            count(ZEROS);
+        if (whole == column.length && bits >= 0) {
+            return bits == 0 ? ZEROS : WHOLE;
         }
-        return true;
-    }
-
-    private boolean floats(double[] column) {
-        count(FLOATS);
-        reserve(Float.BYTES * column.length);
         for (double value : column) {
             if ((float) value != value) {
-                return false;
+                return DOUBLES;
             }
-            INT.set(bytes, length, Float.floatToRawIntBits((float) value));
-            length += Float.BYTES;
         }
-        return true;
+        return FLOATS;
     }
 
     private void append(byte[] source, int from, int count) {
@@ -148,7 +146,9 @@ final class Encoder {
 
     private void reserve(int more) {
         if (more > bytes.length - length) {
-            bytes = ByteArrays.grow(bytes, Math.addExact(length, more));
+            pieces.add(ByteBuffer.wrap(bytes, 0, length));
+            bytes = new byte[Math.max(more, Math.min(2 * bytes.length, PIECE_BYTES))];
+            length = 0;
         }
     }
 

@@ -23,7 +23,7 @@ public final class Formats {
     private Formats() {}
 
     /** Everything but the model and the plan, which have columns of their own. */
-    public static byte[] encode(NodeState state) {
+    public static Encoded encode(NodeState state) {
         History history = state.history();
         Encoder out = new Encoder(VERSION, footprint(state) / 2);
         out.count(history.reports());
@@ -36,7 +36,7 @@ public final class Formats {
         write(out, state.stock().held().contents(), state.stock().held().sizes());
         write(out, state.stock().filled().contents(), state.stock().filled().sizes());
         out.contents(state.stock().uncacheable());
-        return out.toBytes();
+        return out.finish();
     }
 
     public static NodeState state(byte[] bytes, Model model, @Nullable Plan plan) {
@@ -88,7 +88,7 @@ public final class Formats {
         out.contents(plan.evict());
         out.count(plan.warnings().size());
         plan.warnings().forEach(out::text);
-        return out.toBytes();
+        return out.finish().toBytes();
     }
 
     public static Plan plan(byte[] bytes) {
@@ -108,7 +108,7 @@ public final class Formats {
                 texts(in));
     }
 
-    static byte[] encode(GroupSnapshot snapshot) {
+    static Encoded encode(GroupSnapshot snapshot) {
         Encoder out = new Encoder(VERSION, footprint(snapshot));
         write(out, snapshot.contents(), snapshot.sizes());
         out.columns(snapshot.columns());
@@ -118,7 +118,7 @@ public final class Formats {
         for (long member : snapshot.members()) {
             out.fixed(member);
         }
-        return out.toBytes();
+        return out.finish();
     }
 
     static GroupSnapshot snapshot(byte[] bytes) {

@@ -35,6 +35,8 @@ final class Rows implements PreparedStatementSetter {
             if (values.get(i) instanceof byte[] bytes) {
                 // As a stream, the driver makes no copy.
                 statement.setBinaryStream(i + 1, new ByteArrayInputStream(bytes), bytes.length);
+            } else if (values.get(i) instanceof Encoded value) {
+                statement.setBinaryStream(i + 1, value.stream(), value.length());
             } else {
                 statement.setObject(i + 1, values.get(i));
             }

@@ -176,7 +176,8 @@ class RandomFleetTest {
         }
 
         private void verifyStoredForm(Plan plan) {
-            NodeState read = Formats.state(Formats.encode(state), state.model(), Formats.plan(Formats.encode(plan)));
+            NodeState read =
+                    Formats.state(Formats.encode(state).toBytes(), state.model(), Formats.plan(Formats.encode(plan)));
             assertThat(Arrays.deepEquals(parts(read), parts(state)))
                     .as("is stored without loss")
                     .isTrue();

@@ -29,7 +29,7 @@ class EncoderTest {
         out.column(column);
         out.count(42);
 
-        Decoder in = new Decoder(out.toBytes(), 1);
+        Decoder in = new Decoder(out.finish().toBytes(), 1);
         assertThat(Arrays.equals(in.column(column.length), column)).isTrue();
         assertThat(in.count()).isEqualTo(42);
     }
@@ -40,7 +40,7 @@ class EncoderTest {
         out.contents(Contents.of(List.of("/ab", "/ac")));
         out.sizes(new long[] {-1, 200});
         out.columns(new double[][] {{0, 0}, {1, 300}, {0.5, 1}});
-        assertThat(HexFormat.of().formatHex(out.toBytes()))
+        assertThat(HexFormat.of().formatHex(out.finish().toBytes()))
                 .isEqualTo("01" + "0206" + "00032f6162" + "020163" + "0100c901" + "03" + "00" + "0101ac02"
                         + "020000003f0000803f");
     }
