@@ -10,6 +10,9 @@ import java.util.Arrays;
  * content ids. Finds the best k of n in O(n) without sorting the rest. A score of negative infinity is never chosen.
  */
 public final class Ranking implements IntComparator {
+    /** Where at most one score in this many is wanted, a sample of one in this many first rules most of them out. */
+    private static final int STRIDE = 61;
+
     private final double[] scores;
     private final double[] ties;
 
@@ -36,8 +39,10 @@ public final class Ranking implements IntComparator {
     /** The best positions, the best first. */
     public int[] ranked(int count) {
         int[] best = best(count);
-        IntArrays.quickSort(best, this);
-        return best;
+        int[] order = Columns.positions(best.length);
+        // Gathered, the keys stay in the processor's cache while they are sorted.
+        IntArrays.quickSort(order, among(best));
+        return Columns.gather(best, order);
     }
 
     /** The best positions, ascending. */
@@ -47,6 +52,12 @@ public final class Ranking implements IntComparator {
         }
         if (count >= scores.length) {
             return Columns.where(scores.length, i -> scores[i] != Double.NEGATIVE_INFINITY);
+        }
+        if (count <= scores.length / STRIDE) {
+            int[] likely = likely(count);
+            if (likely.length >= count && likely.length < scores.length / 2) {
+                return Columns.gather(likely, among(likely).best(count));
+            }
         }
         double cut = kthHighest(scores, count);
         IntArrayList chosen = new IntArrayList(Math.min(count, scores.length));
@@ -78,6 +89,25 @@ public final class Ranking implements IntComparator {
             kept = best(kept.length - 1 - kept.length / 10);
         }
         return kept;
+    }
+
+    private Ranking among(int[] positions) {
+        double[] theirs = Columns.gather(scores, positions);
+        return new Ranking(theirs, ties == scores ? theirs : Columns.gather(ties, positions));
+    }
+
+    /** The positions that reach a bar which, by a sample, somewhat more than the count do. */
+    private int[] likely(int count) {
+        double[] sample = new double[scores.length / STRIDE];
+        Arrays.setAll(sample, i -> scores[i * STRIDE]);
+        double bar = kthHighest(sample, Math.min(sample.length, 8 + count / STRIDE * 4 / 3));
+        IntArrayList likely = new IntArrayList(2 * count);
+        for (int i = 0; i < scores.length; i++) {
+            if (scores[i] >= bar) {
+                likely.add(i);
+            }
+        }
+        return likely.toIntArray();
     }
 
     private static int[] merge(IntArrayList left, int[] right, int rightCount) {

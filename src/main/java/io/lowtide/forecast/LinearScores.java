@@ -7,8 +7,8 @@ import java.util.Arrays;
  * added in the order of the columns, so the result is that of a plain loop, bit for bit.
  */
 final class LinearScores {
-    /** Rows at a time, so that a block of every column stays in the processor's cache. */
-    private static final int BLOCK = 1024;
+    /** Rows at a time, few enough to stay in the cache and enough to pay for starting each vector loop. */
+    private static final int BLOCK = 4096;
 
     private LinearScores() {}
 
@@ -43,12 +43,20 @@ final class LinearScores {
 
     /** Sets the sums to the weighted sum of the first columns, two at a time. */
     private static void combine(double[] weights, double[][] columns, int count, double[] sums) {
-        Arrays.fill(sums, 0);
-        for (int d = 0; d + 1 < count; d += 2) {
+        if (count % 2 == 1) {
+            setMultiples(weights[0], columns[0], 0, columns[0], sums);
+        } else {
+            setMultiples(weights[0], columns[0], weights[1], columns[1], sums);
+        }
+        for (int d = 2 - count % 2; d < count; d += 2) {
             addMultiples(weights[d], columns[d], weights[d + 1], columns[d + 1], sums);
         }
-        if (count % 2 == 1) {
-            addMultiple(weights[count - 1], columns[count - 1], sums);
+    }
+
+    /** Starting from zero keeps a sum from being −0. */
+    private static void setMultiples(double a, double[] first, double b, double[] second, double[] sums) {
+        for (int i = 0; i < sums.length; i++) {
+            sums[i] = 0.0 + a * first[i] + b * second[i];
         }
     }
 

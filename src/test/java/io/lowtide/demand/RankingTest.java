@@ -43,6 +43,20 @@ class RankingTest {
     }
 
     @Example
+    void best_highScoresRecurAtAnyInterval_isNotMisledByASample() {
+        for (int interval = 50; interval < 70; interval++) {
+            int every = interval;
+            double[] scores = IntStream.range(0, 10_000)
+                    .mapToDouble(i -> i % every == 0 ? i : -1)
+                    .toArray();
+            int[] highest = IntStream.range(0, 100)
+                    .map(rank -> (9999 / every - rank) * every)
+                    .toArray();
+            assertThat(new Ranking(scores).ranked(100)).isEqualTo(highest);
+        }
+    }
+
+    @Example
     void best_idsOverTheLimitInBytes_dropsTheWorst() {
         Contents contents = Contents.of(List.of("aaaa", "bbbb", "cccc"));
         Ranking ranking = new Ranking(new double[] {3, 1, 2});

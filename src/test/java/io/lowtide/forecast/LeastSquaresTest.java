@@ -44,7 +44,7 @@ class LeastSquaresTest {
         assertThat(model.theta()).containsExactly(theta, within(1e-7));
 
         // Enough candidates, at times, for several blocks and a part of one.
-        Rows next = noise(1 + random.nextInt(2500), dimension, random);
+        Rows next = noise(1 + random.nextInt(seed % 8 == 0 ? 10_000 : 50), dimension, random);
         double alpha = Math.sqrt(Math.log((slots + 1) * Math.sqrt(next.y().length))) + mu * 0.5;
         double[] scores = new double[next.y().length];
         Arrays.setAll(scores, row -> {
