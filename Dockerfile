@@ -6,8 +6,7 @@ ARG MAVEN_FLAGS=
 WORKDIR /source
 COPY . .
 RUN --mount=type=cache,target=/root/.m2 \
-    mvn -B -q -Dquick -Dmaven.test.skip=true ${MAVEN_FLAGS} package \
- && java -Djarmode=tools -jar target/lowtide.jar extract --layers --destination /layers
+    mvn -B -q -Dquick -Dmaven.test.skip=true ${MAVEN_FLAGS} package
 
 FROM ${RUNTIME_IMAGE}
 LABEL org.opencontainers.image.title="Lowtide" \
@@ -22,9 +21,9 @@ RUN groupadd --gid 10001 lowtide \
  && install -d -o lowtide -g lowtide /var/cache/lowtide
 
 # The libraries change least often, so they get the lower layer.
-COPY --from=build /layers/dependencies/ /opt/lowtide/
+COPY --from=build /source/target/layers/lib/ /opt/lowtide/lib/
 COPY deploy/image/ /opt/lowtide/bin/
-COPY --from=build /layers/application/ /opt/lowtide/
+COPY --from=build /source/target/layers/lowtide.jar /opt/lowtide/
 
 ENV PATH="/opt/lowtide/bin:${PATH}"
 USER 10001:10001

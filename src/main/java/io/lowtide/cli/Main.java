@@ -3,10 +3,13 @@ package io.lowtide.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.lowtide.demand.InvalidInputException;
+import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Properties;
 import java.util.Set;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -88,9 +91,15 @@ public final class Main {
 
     static final class Version implements IVersionProvider {
         @Override
-        public String[] getVersion() {
-            String version = Main.class.getPackage().getImplementationVersion();
-            return new String[] {"lowtide " + (version == null ? "(not packaged)" : version)};
+        public String[] getVersion() throws IOException {
+            // Not from the manifest, whose version every library in the flat jar would take for its own.
+            Properties project = new Properties();
+            try (InputStream in = Main.class.getResourceAsStream("/META-INF/maven/io.lowtide/lowtide/pom.properties")) {
+                if (in != null) {
+                    project.load(in);
+                }
+            }
+            return new String[] {"lowtide " + project.getProperty("version", "(not packaged)")};
         }
     }
 }
