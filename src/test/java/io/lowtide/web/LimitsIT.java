@@ -140,7 +140,7 @@ class LimitsIT {
                 csv.post(route + "?slot=0", zipped("", 120_000, i -> "x".repeat(2000) + i + ",1\n", "")),
                 413,
                 "64 MiB");
-        assertRefused(csv.post(route + "?slot=0", zipped("content,demand\na", 200, i -> megabyte, "a,1\n")), 413);
+        assertRefused(csv.post(route + "?slot=0", zipped("content,demand\na", 200, i -> megabyte, "a,1\n")), 413, "65");
         http.post(route, report(0, "a:1")).expect(200);
     }
 }
