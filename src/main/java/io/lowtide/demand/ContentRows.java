@@ -10,6 +10,9 @@ public final class ContentRows {
     /** The limit for one list in a request. */
     public static final int REQUEST_BYTES = 64 << 20;
 
+    private static final int KEY_BYTES = 4;
+    private static final int SHORT_RUN = 8;
+
     private final int maxBytes;
 
     private byte[] utf8 = new byte[1024];
@@ -46,9 +49,8 @@ public final class ContentRows {
     }
 
     public Sorted sort() {
-        int[] order = new int[size()];
-        Arrays.setAll(order, i -> i);
-        IntArrays.mergeSort(order, this::compare);
+        int[] order = Columns.positions(size());
+        sort(order, new long[order.length], 0, order.length, 0);
 
         int[] positions = new int[order.length];
         int[] starts = new int[order.length + 1];
@@ -69,6 +71,51 @@ public final class ContentRows {
                         ? Contents.packed(bytes, starts)
                         : Contents.packed(Arrays.copyOf(bytes, starts[count]), Arrays.copyOf(starts, count + 1)),
                 positions);
+    }
+
+    /**
+     * Sorts rows whose first {@code known} bytes agree. Ids share long prefixes, so comparing them whole is slow: this
+     * sorts numbers made of the first bytes that differ, and then each run in which those agree too.
+     */
+    private void sort(int[] order, long[] keys, int from, int to, int known) {
+        int[] at = offsets.elements();
+        if (to - from < SHORT_RUN) {
+            IntArrays.quickSort(order, from, to, this::compare);
+            return;
+        }
+        int shared = Integer.MAX_VALUE;
+        int first = order[from];
+        for (int i = from + 1; i < to && shared > 0; i++) {
+            int mismatch = Arrays.mismatch(
+                    utf8, at[first] + known, at[first + 1], utf8, at[order[i]] + known, at[order[i] + 1]);
+            shared = mismatch < 0 ? shared : Math.min(shared, mismatch);
+        }
+        if (shared == Integer.MAX_VALUE) {
+            return;
+        }
+        int start = known + shared;
+        for (int i = from; i < to; i++) {
+            long key = 0;
+            for (int b = at[order[i]] + start, end = b + KEY_BYTES; b < end; b++) {
+                // No id has a zero byte, so one that ends here comes first.
+                key = (key << 8) | (b < at[order[i] + 1] ? utf8[b] & 0xff : 0);
+            }
+            keys[i] = (key << 31) | order[i];
+        }
+        Arrays.sort(keys, from, to);
+        for (int i = from; i < to; i++) {
+            order[i] = (int) (keys[i] & Integer.MAX_VALUE);
+        }
+        for (int run = from, end; run < to; run = end) {
+            long key = keys[run] >>> 31;
+            end = run + 1;
+            while (end < to && keys[end] >>> 31 == key) {
+                end++;
+            }
+            if (end - run > 1 && (key & 0xff) != 0) {
+                sort(order, keys, run, end, start + KEY_BYTES);
+            }
+        }
     }
 
     private int compare(int a, int b) {

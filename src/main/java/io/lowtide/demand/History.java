@@ -1,5 +1,7 @@
 package io.lowtide.demand;
 
+import it.unimi.dsi.fastutil.ints.IntArrayList;
+
 /**
  * What a node remembers of its reported slots. Slots that were never reported leave no mark.
  *
@@ -61,8 +63,12 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
 
     /** Whether the content at this position has demand in any lag. */
     public boolean isRecent(int position) {
-        for (double[] lag : lags) {
-            if (lag[position] > 0) {
+        return hasDemand(position, lags.length);
+    }
+
+    private boolean hasDemand(int position, int newestLags) {
+        for (int lag = 0; lag < newestLags; lag++) {
+            if (lags[lag][position] > 0) {
                 return true;
             }
         }
@@ -142,30 +148,35 @@ public record History(Contents contents, long[] sizes, double[][] lags, double[]
      * long as their means are not negligible.
      */
     private int[] warm(Contents.Union union, double[] newest, Memory memory, int room) {
-        double[] recent = new double[size()];
-        double[] warmth = new double[size()];
-        for (int lag = 0; lag < lags.length - 1; lag++) {
-            Columns.add(lags[lag], recent);
-        }
-        for (int m = 0; m < memory.rates().length; m++) {
-            Columns.add(means[m], warmth);
+        double[] warmth = means[0];
+        if (memory.rates().length > 1) {
+            warmth = warmth.clone();
+            for (int m = 1; m < memory.rates().length; m++) {
+                Columns.add(means[m], warmth);
+            }
         }
         double floor = NEGLIGIBLE * (Columns.sum(warmth) + Columns.sum(newest)) / Math.max(1, newest.length);
 
         double[] keep = new double[newest.length];
-        double[] idle = new double[newest.length];
-        int idleCount = 0;
+        IntArrayList idle = new IntArrayList();
         for (int i = 0; i < keep.length; i++) {
             int old = union.left()[i];
-            double heat = newest[i] + (old < 0 ? 0 : warmth[old]);
-            boolean active = newest[i] > 0 || (old >= 0 && recent[old] > 0);
-            keep[i] = active ? heat : Double.NEGATIVE_INFINITY;
-            idle[i] = !active && heat > floor ? heat : Double.NEGATIVE_INFINITY;
-            idleCount += active ? 0 : 1;
+            keep[i] = newest[i] + (old < 0 ? 0 : warmth[old]);
+            if (newest[i] == 0 && (old < 0 || !hasDemand(old, lags.length - 1))) {
+                if (keep[i] > floor) {
+                    idle.add(i);
+                } else {
+                    keep[i] = Double.NEGATIVE_INFINITY;
+                }
+            }
         }
-        if (idleCount > 0) {
-            for (int i : new Ranking(idle).best((int) Math.min(MAX_CONTENTS, IDLE_KEPT + 2L * room))) {
-                keep[i] = idle[i];
+        if (idle.size() > IDLE_KEPT + 2L * room) {
+            double[] heat = Columns.gather(keep, idle.toIntArray());
+            for (int i = 0; i < heat.length; i++) {
+                keep[idle.getInt(i)] = Double.NEGATIVE_INFINITY;
+            }
+            for (int i : new Ranking(heat).best(IDLE_KEPT + 2 * room)) {
+                keep[idle.getInt(i)] = heat[i];
             }
         }
         return new Ranking(keep).best(most(room), union.contents(), MAX_ID_BYTES);

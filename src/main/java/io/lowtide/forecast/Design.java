@@ -30,13 +30,24 @@ public record Design(int dimension, boolean supplied) {
         return names;
     }
 
-    Candidates candidates(Evidence evidence) {
-        if (evidence.supplied() != null) {
-            return evidence.supplied();
-        }
+    /** Forecasts every row, given how many of them are candidates. */
+    interface Scoring {
+        Forecast of(Candidates rows, int candidates);
+    }
+
+    /** Scores a history whole and picks the candidates afterwards, which is less work than copying their lags. */
+    Forecast forecast(Evidence evidence, Scoring scoring) {
         History history = evidence.history();
-        return new Candidates(history.contents(), history.lags(), history.sizes())
-                .select(Columns.where(history.size(), history::isRecent));
+        Candidates all = evidence.supplied() != null
+                ? evidence.supplied()
+                : new Candidates(history.contents(), history.lags(), history.sizes());
+        int[] recent = evidence.supplied() != null ? null : Columns.where(history.size(), history::isRecent);
+        int count = recent == null ? all.size() : recent.length;
+        if (count == 0) {
+            return Forecast.NONE;
+        }
+        Forecast forecast = scoring.of(all, count);
+        return recent == null ? forecast : forecast.select(recent);
     }
 
     Samples samples(Evidence evidence, Feedback feedback) {

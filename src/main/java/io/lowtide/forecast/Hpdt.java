@@ -1,6 +1,5 @@
 package io.lowtide.forecast;
 
-import io.lowtide.demand.Candidates;
 import io.lowtide.demand.History;
 import java.util.Arrays;
 import java.util.Map;
@@ -66,12 +65,10 @@ public final class Hpdt implements Model {
 
     @Override
     public Forecast predict(Evidence evidence) {
-        Candidates candidates = design.candidates(evidence);
-        if (candidates.size() == 0) {
-            return Forecast.NONE;
-        }
-        double[] predicted = LinearScores.predicted(candidates.attributes(), theta);
-        return new Forecast(candidates.contents(), candidates.sizes(), predicted, predicted);
+        return design.forecast(evidence, (rows, candidates) -> {
+            double[] predicted = LinearScores.predicted(rows.attributes(), theta);
+            return new Forecast(rows.contents(), rows.sizes(), predicted, predicted);
+        });
     }
 
     @Override

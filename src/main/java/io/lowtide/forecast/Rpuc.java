@@ -1,6 +1,5 @@
 package io.lowtide.forecast;
 
-import io.lowtide.demand.Candidates;
 import io.lowtide.demand.History;
 import java.util.Arrays;
 import java.util.Map;
@@ -60,21 +59,15 @@ public final class Rpuc implements Model {
 
     @Override
     public Forecast predict(Evidence evidence) {
-        Candidates candidates = design.candidates(evidence);
-        if (candidates.size() == 0) {
-            return Forecast.NONE;
-        }
         DMatrixRMaj whitening = CommonOps_DDRM.transpose(r, null);
         TriangularSolver_DDRM.invertLower(whitening.data, z.length);
-        double alpha =
-                Math.sqrt(StrictMath.log((slots + 1) * Math.sqrt(candidates.size()))) + tuning.mu() * tuning.zeta();
-        Forecast forecast = new Forecast(
-                candidates.contents(),
-                candidates.sizes(),
-                new double[candidates.size()],
-                new double[candidates.size()]);
-        LinearScores.withBonus(candidates.attributes(), theta(), alpha, whitening.get2DData(), forecast);
-        return forecast;
+        return design.forecast(evidence, (rows, candidates) -> {
+            double alpha = Math.sqrt(StrictMath.log((slots + 1) * Math.sqrt(candidates))) + tuning.mu() * tuning.zeta();
+            Forecast forecast =
+                    new Forecast(rows.contents(), rows.sizes(), new double[rows.size()], new double[rows.size()]);
+            LinearScores.withBonus(rows.attributes(), theta(), alpha, whitening.get2DData(), forecast);
+            return forecast;
+        });
     }
 
     @Override

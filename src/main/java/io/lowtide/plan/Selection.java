@@ -90,12 +90,7 @@ final class Selection {
         }
         double cut = Ranking.kthHighest(all, (int) places);
         boolean[] wanted = mark(heldOrPinned, forecast.contents());
-        int[] kept = Columns.where(all.length, i -> all[i] >= cut || wanted[i]);
-        return new Forecast(
-                forecast.contents().select(kept),
-                Columns.gatherSizes(forecast.sizes(), kept),
-                Columns.gather(forecast.predicted(), kept),
-                Columns.gather(all, kept));
+        return forecast.select(Columns.where(all.length, i -> all[i] >= cut || wanted[i]));
     }
 
     private boolean inBytes() {

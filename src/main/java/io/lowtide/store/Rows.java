@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.PGStatement;
 import org.springframework.jdbc.core.PreparedStatementSetter;
 
 /** The parameters of a statement, and the column types that JDBC does not read directly. */
@@ -51,6 +52,17 @@ final class Rows implements PreparedStatementSetter {
             values[i] = sent.getDouble(ARRAY_HEADER_BYTES + Integer.BYTES + i * (Integer.BYTES + Double.BYTES));
         }
         return values;
+    }
+
+    /**
+     * The driver takes bytes as hex text until a statement has run five times on a connection, which a rare one may
+     * never do. Left alone where prepared statements are off, as behind PgBouncer.
+     */
+    static void preferBinary(PreparedStatement statement) throws SQLException {
+        PGStatement own = statement.unwrap(PGStatement.class);
+        if (own.getPrepareThreshold() > 0) {
+            own.setPrepareThreshold(-1);
+        }
     }
 
     /** Joins the slices that start at each offset; a missing slice means that the row has changed. */

@@ -110,6 +110,7 @@ public class SnapshotStore {
                 connection -> {
                     PreparedStatement statement = connection.prepareStatement(members);
                     statement.setFetchSize(atOnce);
+                    Rows.preferBinary(statement);
                     new Rows()
                             .add(pool, slot, pool, slot, GroupSnapshot.SILENT_AFTER)
                             .setValues(statement);

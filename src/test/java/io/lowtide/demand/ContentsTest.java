@@ -24,13 +24,13 @@ class ContentsTest {
     @Provide
     Arbitrary<List<String>> ids() {
         // U+FF5E comes before the emoji by code point, and after it by UTF-16 unit.
-        return Arbitraries.of("a", "b", "/", "é", "～", "😀")
+        return Arbitraries.of("a", "b", "/", "/video/", "é", "～", "😀")
                 .list()
                 .ofMinSize(1)
                 .ofMaxSize(3)
                 .map(parts -> String.join("", parts))
                 .list()
-                .ofMaxSize(60);
+                .ofMaxSize(300);
     }
 
     @Property(seed = "1", tries = 300)

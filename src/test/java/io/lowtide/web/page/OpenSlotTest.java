@@ -94,7 +94,7 @@ class OpenSlotTest {
         Demand.Builder demand = new Demand.Builder().add("/É_100%", 0.5);
         IntStream.rangeClosed(1, 1_000_000).forEach(i -> demand.add("/" + i, i));
         // A cache this large has the node remember them all.
- OpenSlot slot = after(Map.of("capacity", 400_000), Overrides.NONE, demand.build());
+        OpenSlot slot = after(Map.of("capacity", 400_000), Overrides.NONE, demand.build());
 
         assertThat(slot.list(Tab.PLAN, "", 2).entries().get(0).content()).isEqualTo("/999975");
         assertThat(slot.list(Tab.OUT, "", 2).entries().get(0).content()).isEqualTo("/599975");
