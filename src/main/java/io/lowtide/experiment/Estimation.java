@@ -128,7 +128,7 @@ public record Estimation(int runs, double attributeMean, long seed) {
     private static Model teach(Model model, Candidates candidates, double[] observed) {
         Demand demand = new Demand(candidates.contents(), observed, candidates.sizes());
         return model.learn(
-                new Evidence(History.empty(model.memory()), candidates, GroupSnapshot.EMPTY, observed.length),
+                new Evidence(History.empty(model.memory()), candidates, GroupSnapshot.EMPTY),
                 new Feedback(demand, Candidates.NONE, null, GroupSnapshot.EMPTY));
     }
 

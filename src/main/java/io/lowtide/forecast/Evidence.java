@@ -8,6 +8,5 @@ import org.jspecify.annotations.Nullable;
  * What is known when a slot is planned.
  *
  * @param supplied the candidates of a node that supplies attributes; null where the history gives them
- * @param room about how many contents the cache holds; as many as there are, where that is not yet known
  */
-public record Evidence(History history, @Nullable Candidates supplied, GroupSnapshot group, int room) {}
+public record Evidence(History history, @Nullable Candidates supplied, GroupSnapshot group) {}

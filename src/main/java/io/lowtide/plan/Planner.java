@@ -83,6 +83,6 @@ public record Planner(NodeSettings settings, Overrides overrides) {
     }
 
     private Evidence evidence(NodeState state, GroupSnapshot group) {
-        return new Evidence(state.history(), settings.supplied() ? state.candidates() : null, group, room(state));
+        return new Evidence(state.history(), settings.supplied() ? state.candidates() : null, group);
     }
 }

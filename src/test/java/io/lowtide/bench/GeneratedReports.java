@@ -38,11 +38,11 @@ final class GeneratedReports {
         return new Load.Call("POST " + prefix + node + "/observations", "", bodies.get(node % bodies.size()), 200);
     }
 
-    static Load.Call create(String prefix, int node, String algorithm) {
+    static Load.Call create(String prefix, int node, String algorithm, int capacity) {
         return new Load.Call(
                 "PUT " + prefix + node,
                 "",
-                ("{\"capacity\":100,\"algorithm\":\"" + algorithm + "\"}").getBytes(UTF_8),
+                ("{\"capacity\":" + capacity + ",\"algorithm\":\"" + algorithm + "\"}").getBytes(UTF_8),
                 201);
     }
 }

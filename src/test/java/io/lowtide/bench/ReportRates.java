@@ -27,7 +27,7 @@ public final class ReportRates {
             Map<String, List<Load.Run>> runs = new LinkedHashMap<>();
             runs.put("/floor/", new ArrayList<>());
             for (String algorithm : args.length > 0 ? List.of(args) : List.of("rpuc", "pooled")) {
-                load.run(NODES, node -> GeneratedReports.create("/nodes/" + algorithm, node, algorithm));
+                load.run(NODES, node -> GeneratedReports.create("/nodes/" + algorithm, node, algorithm, 100));
                 runs.put("/nodes/" + algorithm, new ArrayList<>());
             }
             for (int slot = 0; slot < WARM_ROUNDS + ROUNDS; slot++) {

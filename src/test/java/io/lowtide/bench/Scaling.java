@@ -19,11 +19,14 @@ public final class Scaling {
     private Scaling() {}
 
     public static void main(String[] args) throws Exception {
-        measure("pooled", 1000, 800); // warms the JIT
-        compare(
-                "pooled, 1,000 and 10,000 nodes of 800 contents",
-                measure("pooled", 1000, 800),
-                measure("pooled", 10_000, 800));
+        if (args[0].equals("nodes")) {
+            measure("pooled", 1000, 800); // warms the JIT
+            compare(
+                    "pooled, 1,000 and 10,000 nodes of 800 contents",
+                    measure("pooled", 1000, 800),
+                    measure("pooled", 10_000, 800));
+            return;
+        }
         for (String algorithm : List.of("rpuc", "pooled")) {
             measure(algorithm, 1, 100_000);
             compare(
@@ -53,7 +56,9 @@ public final class Scaling {
     private static Cost measure(String algorithm, int nodes, int contents) throws Exception {
         try (Server server = Server.start(new ServerOptions().throwawayDatabase())) {
             Load load = new Load(server.port(), Math.min(8, nodes));
-            load.run(nodes, node -> GeneratedReports.create("/nodes/n", node, algorithm));
+            // A lone node gets a cache large enough that it remembers every content.
+            int capacity = nodes > 1 ? 100 : contents * 2 / 5;
+            load.run(nodes, node -> GeneratedReports.create("/nodes/n", node, algorithm, capacity));
             int slots = FILLING_SLOTS + TIMED_SLOTS;
             double[] seconds = new double[slots];
             for (int slot = 0; slot < slots; slot++) {

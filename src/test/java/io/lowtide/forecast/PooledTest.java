@@ -179,7 +179,7 @@ class PooledTest {
         NodeState node = group.node("quiet");
         Model restored =
                 Pooled.untrained(SlotCalendar.DAILY_UTC).restore(node.model().save());
-        Evidence evidence = new Evidence(node.history(), null, group.snapshot(), 5);
+        Evidence evidence = new Evidence(node.history(), null, group.snapshot());
         Feedback feedback = new Feedback(draws("/steady", 20, 5), Candidates.NONE, null, group.snapshot());
         assertThat(restored.predict(evidence).scores())
                 .isEqualTo(node.model().predict(evidence).scores());

@@ -73,6 +73,6 @@ record Rows(Candidates candidates, double[] y) {
     }
 
     private Evidence evidence() {
-        return new Evidence(NO_HISTORY, candidates, GroupSnapshot.EMPTY, y.length);
+        return new Evidence(NO_HISTORY, candidates, GroupSnapshot.EMPTY);
     }
 }
