@@ -12,6 +12,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -99,8 +101,13 @@ class ReplayCommandTest {
 
     @Test
     void replay_newDemandInALongTail_recommendsTinyLfu() throws IOException {
-        String file = trace(10, slot -> "a,40 b,40 c,40 new" + slot + ",150 " + tail(slot));
-        assertThat(words(replay(file, "--capacity=5", "--policy=ewma-slow,lru,tinylfu")))
+        // Large enough that the few entries which Caffeine admits by chance cannot change the winner.
+        String file = trace(
+                10,
+                slot -> IntStream.range(0, 30)
+                        .mapToObj(i -> "new" + slot + "-" + i + ",100 " + tail(100 * slot + i))
+                        .collect(Collectors.joining(" ")));
+        assertThat(words(replay(file, "--capacity=64", "--policy=ewma-slow,lru,tinylfu")))
                 .contains("A reactive cache serves this demand better. Without a plan, tinylfu");
     }
 
